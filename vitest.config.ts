@@ -12,7 +12,7 @@ export default defineConfig({
     ],
   },
   test: {
-    globalSetup: ["test/support/kafka-setup.ts"],
+    globalSetup: ["scripts/build-wasm.mjs", "test/support/kafka-setup.ts"],
     include: ["test/**/*.test.ts"],
     // Loading the engine once per worker, not once per file, is most of the suite's speed.
     isolate: false,

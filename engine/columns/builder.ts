@@ -1,7 +1,8 @@
 import { LimitError } from "../../platform/error.ts";
 import type { ArrayType, DataType, MapType, StructType } from "../../schemas/data-type.ts";
 import type { Integer, MapValue, Value } from "../../schemas/value.ts";
-import { bitmapBytes, type Validity } from "./bitmap.ts";
+import { grown, numberArray, withCopy, withOffsets } from "./arrays.ts";
+import { bitmapBytes, isSet, type Validity } from "./bitmap.ts";
 import {
   BooleanColumn,
   BytesColumn,
@@ -16,18 +17,12 @@ import {
   ObjectColumn,
   StructColumn,
 } from "./column.ts";
+import { rowRange, takeColumn } from "./take.ts";
 import { copyBytes, encodeUtf8 } from "./utf8.ts";
 import { writeInt64, writeInt128 } from "./words.ts";
 
 /** Arrow's offsets are 32-bit. */
 const MAX_COLUMN_BYTES = 2 ** 31 - 1;
-
-/** A typed array of the same kind with at least `length` elements, holding what `array` holds. */
-export function grown<T extends NumberArray | Uint8Array>(array: T, length: number): T {
-  const larger = new (array.constructor as new (length: number) => T)(Math.max(length, 2 * array.length));
-  larger.set(array);
-  return larger;
-}
 
 /** Builds one column, a row at a time. `finish` hands its buffers over, so a builder is used once. */
 export abstract class Builder {
@@ -44,6 +39,8 @@ export abstract class Builder {
 
   /** Takes a value of the builder's type in the engine's form, or null. */
   abstract append(value: Value): void;
+  /** Copies all the rows of a column of the builder's type. Text keeps its bytes, valid or not. */
+  abstract appendColumn(column: Column): void;
   abstract finish(): Column;
 
   appendNull(): void {
@@ -56,12 +53,23 @@ export abstract class Builder {
     this.length = length;
   }
 
-  /** Marks the row that is about to be added. */
-  protected markNull(): void {
-    const byte = this.length >> 3;
+  /** Marks a row that is about to be added. */
+  protected markNull(row = this.length): void {
+    const byte = row >> 3;
     if (this.nulls === null) this.nulls = new Uint8Array(byte + 64);
     else if (byte >= this.nulls.length) this.nulls = grown(this.nulls, byte + 1);
-    this.nulls[byte] |= 1 << (this.length & 7);
+    this.nulls[byte] |= 1 << (row & 7);
+  }
+
+  /** Counts in the rows of `column`, whose values have been copied. */
+  protected commitColumn({ validity, length }: Column): void {
+    if (validity !== null) {
+      for (let row = 0; row < length; row++) {
+        if (validity[row >> 3] === 0xff) row |= 7;
+        else if (!isSet(validity, row)) this.markNull(this.length + row);
+      }
+    }
+    this.length += length;
   }
 
   protected validity(): Validity {
@@ -88,6 +96,10 @@ export class BooleanBuilder extends Builder {
     this.length++;
   }
 
+  appendColumn(column: Column): void {
+    for (let row = 0; row < column.length; row++) this.append((column as BooleanColumn).get(row));
+  }
+
   finish(): BooleanColumn {
     return new BooleanColumn(this.type, this.length, this.validity(), this.bits);
   }
@@ -108,23 +120,13 @@ export class NumberBuilder extends Builder {
     this.length++;
   }
 
+  appendColumn(column: Column): void {
+    this.values = withCopy(this.values, this.length, (column as NumberColumn).values, column.length);
+    this.commitColumn(column);
+  }
+
   finish(): NumberColumn {
     return new NumberColumn(this.type, this.length, this.validity(), this.values);
-  }
-}
-
-export function numberArray(type: DataType, length: number): NumberArray {
-  switch (type.kind) {
-    case "byte":
-      return new Int8Array(length);
-    case "short":
-      return new Int16Array(length);
-    case "float":
-      return new Float32Array(length);
-    case "double":
-      return new Float64Array(length);
-    default:
-      return new Int32Array(length);
   }
 }
 
@@ -142,6 +144,11 @@ export class Int64Builder extends Builder {
     if (value === null) this.markNull();
     else writeInt64(value, this.words, at);
     this.length++;
+  }
+
+  appendColumn(column: Column): void {
+    this.words = withCopy(this.words, 2 * this.length, (column as Int64Column).words, 2 * column.length);
+    this.commitColumn(column);
   }
 
   finish(): Int64Column {
@@ -163,6 +170,11 @@ export class DecimalBuilder extends Builder {
     if (value === null) this.markNull();
     else writeInt128(value, this.words, at);
     this.length++;
+  }
+
+  appendColumn(column: Column): void {
+    this.words = withCopy(this.words, 4 * this.length, (column as DecimalColumn).words, 4 * column.length);
+    this.commitColumn(column);
   }
 
   finish(): DecimalColumn {
@@ -209,6 +221,21 @@ export class BytesBuilder extends Builder {
     } else this.appendSpan(value, 0, value.length);
   }
 
+  appendColumn(column: Column): void {
+    const { data, starts, ends, offsets, validity, length } = column as BytesColumn;
+    if (offsets === undefined) {
+      for (let row = 0; row < length; row++) {
+        if (validity === null || isSet(validity, row)) this.appendSpan(data, starts[row], ends[row]);
+        else this.append(null);
+      }
+      return;
+    }
+    const at = this.reserve(offsets[length] - offsets[0]);
+    data.copy(this.data, at, offsets[0], offsets[length]);
+    this.offsets = withOffsets(this.offsets, this.length, offsets, length);
+    this.commitColumn(column);
+  }
+
   finish(): BytesColumn {
     return BytesColumn.fromOffsets(this.type, this.length, this.validity(), this.data, this.offsets);
   }
@@ -237,6 +264,18 @@ abstract class RepeatedBuilder extends Builder {
   commit(): void {
     if (this.length + 1 === this.offsets.length) this.offsets = grown(this.offsets, this.length + 2);
     this.offsets[++this.length] = this.children[0].length;
+  }
+
+  appendColumn(column: Column): void {
+    const repeated = column as ListColumn | MapColumn;
+    const { offsets, length } = repeated;
+    const parts = repeated.layout === "list" ? [repeated.elements] : [repeated.keys, repeated.values];
+    for (const [index, part] of parts.entries()) {
+      const isWhole = offsets[0] === 0 && offsets[length] === part.length;
+      this.children[index].appendColumn(isWhole ? part : takeColumn(part, rowRange(offsets[0], offsets[length])));
+    }
+    this.offsets = withOffsets(this.offsets, this.length, offsets, length);
+    this.commitColumn(column);
   }
 
   override truncate(length: number): void {
@@ -307,6 +346,11 @@ export class StructBuilder extends Builder {
     this.length++;
   }
 
+  appendColumn(column: Column): void {
+    for (const [index, child] of (column as StructColumn).children.entries()) this.children[index].appendColumn(child);
+    this.commitColumn(column);
+  }
+
   override truncate(length: number): void {
     super.truncate(length);
     for (const child of this.children) child.truncate(length);
@@ -324,6 +368,10 @@ class ObjectBuilder extends Builder {
   append(value: Value): void {
     if (value === null) this.markNull();
     this.values[this.length++] = value;
+  }
+
+  appendColumn(column: Column): void {
+    for (let row = 0; row < column.length; row++) this.append(column.get(row));
   }
 
   finish(): ObjectColumn {

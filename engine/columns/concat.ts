@@ -28,6 +28,6 @@ export function concatColumns(type: DataType, columns: readonly Column[]): Colum
     type,
     columns.reduce((rows, column) => rows + column.length, 0),
   );
-  for (const column of columns) for (let row = 0; row < column.length; row++) appendRow(builder, column, row);
+  for (const column of columns) builder.appendColumn(column);
   return builder.finish();
 }

@@ -1,5 +1,5 @@
+import { numberArray } from "./arrays.ts";
 import { takeBits, takeValidity } from "./bitmap.ts";
-import { numberArray } from "./builder.ts";
 import {
   BooleanColumn,
   BytesColumn,

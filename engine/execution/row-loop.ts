@@ -1,6 +1,7 @@
 import { type Code, type Compiled, joinCode, js } from "../../platform/code.ts";
+import { grown, numberArray } from "../columns/arrays.ts";
 import { BATCH_ROWS, type Batch } from "../columns/batch.ts";
-import { columnOf, createBuilder, grown, numberArray } from "../columns/builder.ts";
+import { columnOf, createBuilder } from "../columns/builder.ts";
 import { BytesColumn, type Column, NumberColumn } from "../columns/column.ts";
 import { takeOrigin } from "../columns/origin.ts";
 import { takeColumn } from "../columns/take.ts";

@@ -1,5 +1,5 @@
 import type { DataType } from "../../../schemas/data-type.ts";
-import { grown } from "../builder.ts";
+import { grown } from "../arrays.ts";
 import type { Column } from "../column.ts";
 import { RowCodec } from "./row-codec.ts";
 import { RowStore } from "./row-store.ts";

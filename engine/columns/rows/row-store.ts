@@ -1,4 +1,4 @@
-import { grown } from "../builder.ts";
+import { grown } from "../arrays.ts";
 import { WordWriter } from "./word-stream.ts";
 
 /** Rows of words by dense id, in one arena. Space that rows give up is reused, or reclaimed once it is most of the arena. */

@@ -1,5 +1,6 @@
 import type { Integer } from "../../../schemas/value.ts";
-import { type BytesBuilder, grown } from "../builder.ts";
+import { grown } from "../arrays.ts";
+import type { BytesBuilder } from "../builder.ts";
 import { readInt64, readInt128, writeInt64, writeInt128 } from "../words.ts";
 
 const double = new Float64Array(1);

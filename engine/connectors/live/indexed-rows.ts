@@ -1,6 +1,7 @@
 import type { DataType } from "../../../schemas/data-type.ts";
+import { grown } from "../../columns/arrays.ts";
 import { BATCH_ROWS, type Batch, concatBatches, takeBatch } from "../../columns/batch.ts";
-import { createBuilder, grown } from "../../columns/builder.ts";
+import { createBuilder } from "../../columns/builder.ts";
 import type { Column } from "../../columns/column.ts";
 import { appendRow } from "../../columns/concat.ts";
 import { KeyTable } from "../../columns/rows/key-table.ts";

@@ -1,4 +1,4 @@
-import { grown } from "../../columns/builder.ts";
+import { grown } from "../../columns/arrays.ts";
 import { decodeUtf8 } from "../../columns/utf8.ts";
 import { ByteWriter } from "../byte-writer.ts";
 import { type CsvReadOptions, delimiterOf } from "./options.ts";

@@ -16,6 +16,10 @@ import { Fallback } from "./fallback.ts";
 import { type ContainerType, type GeneratedReader, generateReader, isContainer, openerOf } from "./generate.ts";
 import { type JsonReadOptions, zoneOf } from "./options.ts";
 import { JsonParser } from "./parser.ts";
+import { SimdReader } from "./simd/reader.ts";
+
+/** A query that only ever sees a few records at a time never loads the WebAssembly module. */
+const LEAST_SIMD_ROWS = 32;
 
 export interface JsonDecoderSpec {
   /** The whole schema, with null allowed everywhere. */
@@ -76,6 +80,7 @@ export class JsonDecoder implements Decoder {
   readonly #fallback: Fallback;
   readonly #parser: JsonParser;
   readonly #reader: Compiled<GeneratedReader>;
+  #simd: { readonly reader: SimdReader | undefined } | undefined;
 
   constructor({ type, kept = type, options, settings, keepsRawText = false }: JsonDecoderSpec) {
     checkJsonSchema(type, options);
@@ -95,15 +100,35 @@ export class JsonDecoder implements Decoder {
   }
 
   decode(input: BytesColumn, report: RowReporter): Column {
-    const { data, starts, ends, validity, length } = input;
-    const view = asView(data);
+    const { length } = input;
     const builder = createBuilder(this.#parsed, length);
-    const { attach, read } = this.#reader.value;
+    const corruptRows = new Set<number>();
+    const simd = length < LEAST_SIMD_ROWS ? undefined : this.#simdReader();
+    this.#reader.value.attach(builder);
+    simd?.begin();
+    while (builder.length < length) {
+      const leftRows = simd?.read(input, builder) ?? length;
+      if (leftRows > 0)
+        this.#readRows(input, Math.min(length, builder.length + leftRows), builder, report, corruptRows);
+    }
+    for (const warning of this.#fallback.warnings) report.warn(warning);
+    this.#fallback.warnings.clear();
+    return this.#withCorruptRecords(builder.finish(), input, corruptRows);
+  }
+
+  #simdReader(): SimdReader | undefined {
+    this.#simd ??= { reader: SimdReader.open(this.#schema, this.#parsed, this.#fallback) };
+    return this.#simd.reader;
+  }
+
+  /** Appends the rows up to `endRow` with the generated reader, whatever is in them. */
+  #readRows(input: BytesColumn, endRow: number, builder: Builder, report: RowReporter, corruptRows: Set<number>): void {
+    const { data, starts, ends, validity } = input;
+    const view = asView(data);
+    const { read } = this.#reader.value;
     const fallback = this.#fallback;
     const opener = this.#opener;
-    const corruptRows = new Set<number>();
-    attach(builder);
-    for (let row = 0; row < length; row++) {
+    for (let row = builder.length; row < endRow; row++) {
       if (isNullAt(validity, row)) {
         builder.appendNull();
         continue;
@@ -125,9 +150,6 @@ export class JsonDecoder implements Decoder {
       const isRowOfNulls = this.#parsed.kind === "struct" && corruptRows.has(row);
       builder.append(isRowOfNulls ? this.#parsed.fields.map(() => null) : null);
     }
-    for (const warning of fallback.warnings) report.warn(warning);
-    fallback.warnings.clear();
-    return this.#withCorruptRecords(builder.finish(), input, corruptRows);
   }
 
   /** Reads a record that is faulty, or has something around its value. It appends a row if there is a result. */

@@ -47,11 +47,16 @@ export class Fallback {
   }
 
   keyIndex(path: string, names: readonly string[]): KeyIndex {
+    return new KeyIndex(names, this.unknownKeyListener(path, names));
+  }
+
+  /** Warns of a key that looks like a misspelling of one of a struct's `names`. */
+  unknownKeyListener(path: string, names: readonly string[]): (key: string) => void {
     const byLooseName = new Map(names.map((name) => [looseName(name), name]));
-    return new KeyIndex(names, (key) => {
+    return (key) => {
       const near = byLooseName.get(looseName(key));
       if (near !== undefined) this.warnings.add(nearMissWarning(childPath(path, key), childPath(path, near)));
-    });
+    };
   }
 
   /** Reads a value into row `row` of `builder`, in place of any that is there. A misfit leaves the builder as it is. */

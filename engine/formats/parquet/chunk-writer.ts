@@ -1,4 +1,4 @@
-import { grown } from "../../columns/builder.ts";
+import { grown } from "../../columns/arrays.ts";
 import type { Column } from "../../columns/column.ts";
 import type { ByteWriter } from "../byte-writer.ts";
 import { claim, newByteWriter, writeSpan } from "./bytes.ts";

@@ -1,7 +1,7 @@
 import { BOOLEAN, LONG } from "../../../schemas/data-type.ts";
 import type { Value } from "../../../schemas/value.ts";
+import { grown } from "../../columns/arrays.ts";
 import { isNullAt, isSet } from "../../columns/bitmap.ts";
-import { grown } from "../../columns/builder.ts";
 import type { BooleanColumn, Column } from "../../columns/column.ts";
 import { ANY, variadic } from "../define.ts";
 import type { Accumulator, AggregateBinding, FunctionDefinition } from "../definition.ts";

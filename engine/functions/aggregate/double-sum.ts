@@ -1,6 +1,6 @@
 import { DOUBLE, field, LONG, structType } from "../../../schemas/data-type.ts";
 import type { Value } from "../../../schemas/value.ts";
-import { grown } from "../../columns/builder.ts";
+import { grown } from "../../columns/arrays.ts";
 import type { Column, NumberArray, NumberColumn } from "../../columns/column.ts";
 import type { Accumulator, AggregateBinding } from "../definition.ts";
 import { withoutNulls } from "./count.ts";

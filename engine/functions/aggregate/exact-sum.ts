@@ -1,6 +1,6 @@
 import { type DataType, field, LONG, STRING, structType } from "../../../schemas/data-type.ts";
 import { addIntegers, type Integer, type Value } from "../../../schemas/value.ts";
-import { grown } from "../../columns/builder.ts";
+import { grown } from "../../columns/arrays.ts";
 import type { Column, DecimalColumn, Int64Column, NumberArray, NumberColumn } from "../../columns/column.ts";
 import type { Accumulator, AggregateBinding } from "../definition.ts";
 import { withoutNulls } from "./count.ts";

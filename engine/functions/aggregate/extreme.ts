@@ -1,6 +1,6 @@
 import type { DataType } from "../../../schemas/data-type.ts";
 import type { Integer, Value } from "../../../schemas/value.ts";
-import { grown } from "../../columns/builder.ts";
+import { grown } from "../../columns/arrays.ts";
 import { type Column, type Int64Column, layoutOf, type NumberColumn } from "../../columns/column.ts";
 import { comparatorFor } from "../../columns/compare.ts";
 import { readInt64, writeInt64 } from "../../columns/words.ts";

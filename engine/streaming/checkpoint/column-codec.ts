@@ -1,6 +1,7 @@
 import type { DataType } from "../../../schemas/data-type.ts";
+import { numberArray } from "../../columns/arrays.ts";
 import { bitmapBytes } from "../../columns/bitmap.ts";
-import { columnOf, numberArray } from "../../columns/builder.ts";
+import { columnOf } from "../../columns/builder.ts";
 import {
   BooleanColumn,
   BytesColumn,

@@ -1,6 +1,7 @@
 import { BOOLEAN } from "../../../schemas/data-type.ts";
+import { grown } from "../../columns/arrays.ts";
 import { BATCH_ROWS, type Batch } from "../../columns/batch.ts";
-import { createBuilder, grown } from "../../columns/builder.ts";
+import { createBuilder } from "../../columns/builder.ts";
 import type { Column } from "../../columns/column.ts";
 import { KeyTable } from "../../columns/rows/key-table.ts";
 import { hasNullKey } from "../../execution/join-condition.ts";

@@ -1,4 +1,4 @@
-import { grown } from "../../columns/builder.ts";
+import { grown } from "../../columns/arrays.ts";
 import type { Accumulator } from "../../functions/definition.ts";
 
 const NONE = 0;

@@ -1,4 +1,4 @@
-import { grown } from "../../columns/builder.ts";
+import { grown } from "../../columns/arrays.ts";
 
 const LEAST_POPS = 256;
 

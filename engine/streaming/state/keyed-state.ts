@@ -1,5 +1,5 @@
+import { grown } from "../../columns/arrays.ts";
 import type { Batch } from "../../columns/batch.ts";
-import { grown } from "../../columns/builder.ts";
 import type { Column } from "../../columns/column.ts";
 import { KeyTable } from "../../columns/rows/key-table.ts";
 import { ExpiryQueue } from "./expiry-queue.ts";

@@ -1,5 +1,5 @@
 import { INT } from "../../../schemas/data-type.ts";
-import { grown } from "../../columns/builder.ts";
+import { grown } from "../../columns/arrays.ts";
 import { type Column, NumberColumn } from "../../columns/column.ts";
 import type { StateKeys } from "./keyed-state.ts";
 import type { StateColumn } from "./store.ts";
