@@ -75,7 +75,9 @@ export abstract class Builder {
   protected validity(): Validity {
     const nulls = this.nulls;
     if (nulls === null) return null;
-    return new Uint8Array(bitmapBytes(this.length)).map((_, i) => (i < nulls.length ? ~nulls[i] : 0xff));
+    const validity = new Uint8Array(bitmapBytes(this.length));
+    for (let i = 0; i < validity.length; i++) validity[i] = i < nulls.length ? ~nulls[i] : 0xff;
+    return validity;
   }
 }
 
@@ -144,6 +146,13 @@ export class Int64Builder extends Builder {
     if (value === null) this.markNull();
     else writeInt64(value, this.words, at);
     this.length++;
+  }
+
+  appendWords(low: number, high: number): void {
+    const at = 2 * this.length++;
+    if (at === this.words.length) this.words = grown(this.words, at + 2);
+    this.words[at] = low;
+    this.words[at + 1] = high;
   }
 
   appendColumn(column: Column): void {

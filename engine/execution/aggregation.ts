@@ -1,12 +1,12 @@
 import { INT } from "../../schemas/data-type.ts";
 import type { Batch } from "../columns/batch.ts";
-import { createBuilder } from "../columns/builder.ts";
 import { type Column, NumberColumn } from "../columns/column.ts";
 import { KeyTable } from "../columns/rows/key-table.ts";
 import type { Accumulator } from "../functions/definition.ts";
 import type { Expression } from "../plan/logical/expression.ts";
 import type { AggregateCall, PlanOf } from "../plan/logical/plan.ts";
 import { onlyWhere } from "../plan/logical/predicates.ts";
+import { AccumulatorColumns } from "./accumulator-columns.ts";
 
 type Aggregate = Pick<PlanOf<"aggregate">, "keys" | "aggregates">;
 
@@ -22,6 +22,7 @@ export class GroupedAggregation {
   readonly keys: KeyTable;
   readonly accumulators: readonly Accumulator[];
   readonly #plan: Aggregate;
+  readonly #columns: readonly AccumulatorColumns[];
   /** For each DISTINCT aggregate, the pairs of group and arguments that it has seen. */
   readonly #seen: readonly (KeyTable | undefined)[];
 
@@ -29,6 +30,10 @@ export class GroupedAggregation {
     this.#plan = plan;
     this.keys = new KeyTable(plan.keys.map((key) => key.attribute.type));
     this.accumulators = plan.aggregates.map((call) => call.binding.createAccumulator());
+    this.#columns = plan.aggregates.map(
+      ({ attribute, binding }, index) =>
+        new AccumulatorColumns(this.accumulators[index], { type: attribute.type, stateType: binding.stateType }),
+    );
     this.#seen = plan.aggregates.map(({ distinct, args }) =>
       distinct ? new KeyTable([INT, ...args.map((arg) => arg.type)]) : undefined,
     );
@@ -70,17 +75,28 @@ export class GroupedAggregation {
 
   /** The keys and results of `groups`. */
   resultsOf(groups: Int32Array): Batch {
-    const results = this.accumulators.map((accumulator, index) => {
-      const builder = createBuilder(this.#plan.aggregates[index].attribute.type, groups.length);
-      for (let i = 0; i < groups.length; i++) builder.append(accumulator.result(groups[i]));
-      return builder.finish();
-    });
+    const results = this.#columns.map((columns) => columns.results(groups));
     return { length: groups.length, columns: [...this.keys.keysOf(groups), ...results] };
   }
 
-  remove(group: number): void {
-    this.keys.remove(group);
-    for (const accumulator of this.accumulators) accumulator.reset(group);
+  /** A column of each aggregate's `stateType`. */
+  statesOf(groups: Int32Array): Column[] {
+    return this.#columns.map((columns) => columns.states(groups));
+  }
+
+  /** Adds what `statesOf` gave for later rows. The groups' keys must be in the table. */
+  merge(groups: Int32Array, states: readonly Column[]): void {
+    for (const [index, columns] of this.#columns.entries()) {
+      this.accumulators[index].grow(this.keys.idLimit);
+      columns.merge(groups, states[index]);
+    }
+  }
+
+  /** For an aggregation whose groups are only ever removed here. Ids are then given out again from 0 up. */
+  clear(): void {
+    const { size } = this.keys;
+    for (let group = size - 1; group >= 0; group--) this.keys.remove(group);
+    for (const accumulator of this.accumulators) for (let group = 0; group < size; group++) accumulator.reset(group);
   }
 }
 

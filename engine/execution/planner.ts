@@ -90,6 +90,11 @@ class OperatorPlanner implements Planner {
   }
 }
 
+/** An operator that gives `expressions` for each row of `input`. Neither may call a batch function. */
+export function planProjection(input: Plan, expressions: readonly Expression[], extension: PlannerExtension): Operator {
+  return new OperatorPlanner(extension).project(input, expressions);
+}
+
 /** Turns a logical plan, optimized or not, into operators with their generated code. */
 export function planOperator(plan: Plan, extension?: PlannerExtension): Operator {
   return new OperatorPlanner(extension).plan(extractBatchCalls(plan));

@@ -1,5 +1,5 @@
 import { type Code, type Compiled, joinCode, js } from "../../platform/code.ts";
-import { grown, numberArray } from "../columns/arrays.ts";
+import { grown } from "../columns/arrays.ts";
 import { BATCH_ROWS, type Batch } from "../columns/batch.ts";
 import { columnOf, createBuilder } from "../columns/builder.ts";
 import { BytesColumn, type Column, NumberColumn } from "../columns/column.ts";
@@ -29,16 +29,21 @@ function select(column: Column, rows: Int32Array | undefined): Column {
 }
 
 const FIRST_ROWS = new Int32Array(BATCH_ROWS);
+const LEAST_SHARING_ROWS = 256;
 
-function repeated(oneRow: Column, length: number): Column {
-  const rows = length <= BATCH_ROWS ? FIRST_ROWS.subarray(0, length) : new Int32Array(length);
-  if (oneRow.layout === "number" && oneRow.validity === null) {
-    return new NumberColumn(oneRow.type, length, null, numberArray(oneRow.type, length).fill(oneRow.values[0]));
-  }
-  if (oneRow.layout === "bytes" && oneRow.validity === null) {
-    return new BytesColumn(oneRow.type, length, null, oneRow.data, rows, new Int32Array(length).fill(oneRow.ends[0]));
-  }
-  return takeColumn(oneRow, rows);
+/** Makes columns of one value. Those of up to `BATCH_ROWS` rows share their buffers. */
+function repeater(oneRow: Column): (length: number) => Column {
+  let shared: Column | undefined;
+  return (length) => {
+    if (length > BATCH_ROWS) return takeColumn(oneRow, new Int32Array(length));
+    if (length < LEAST_SHARING_ROWS) return takeColumn(oneRow, FIRST_ROWS.subarray(0, length));
+    shared ??= takeColumn(oneRow, FIRST_ROWS);
+    const { type, validity } = shared;
+    if (shared.layout === "number") return new NumberColumn(type, length, validity, shared.values);
+    if (shared.layout === "bytes")
+      return new BytesColumn(type, length, validity, shared.data, shared.starts, shared.ends);
+    return takeColumn(oneRow, FIRST_ROWS.subarray(0, length));
+  };
 }
 
 /** Computed values go to builders. A literal, or a column that only passes through, is made after the loop. */
@@ -46,7 +51,7 @@ function emitOutputs(block: Block, operands: readonly Operand[], builders: Code[
   return operands.map((operand) => {
     if (operand.kind === "column") return js`${block.constant(select)}(${operand.column}, kept)`;
     if (operand.kind === "value" && operand.literal !== undefined) {
-      return js`${block.constant(repeated)}(${block.constant(columnOf(operand.type, [operand.literal]), "literal")}, count)`;
+      return js`${block.constant(repeater(columnOf(operand.type, [operand.literal])), "literal")}(count)`;
     }
     const builder = block.unit.program.name("builder");
     const type = block.constant(operand.type, "type");
@@ -89,9 +94,11 @@ function generateLoop(
       return { next: count, rows: kept, columns: [${joinCode(results)}] };
     };`);
   }
-  return unit.program.compile(js`return function loop(columns, start, length, context) {
+  return unit.program.compile(js`let spare = new Int32Array(0);
+  return function loop(columns, start, length, context) {
     ${unit.prologue}
-    let rows = new Int32Array(length - start);
+    if (spare.length < length - start) spare = new Int32Array(length - start);
+    let rows = spare;
     let count = 0;
     let row = start;
     for (; row < length${multiplies ? js` && count < ${BATCH_ROWS}` : js``}; row++) {
@@ -104,7 +111,7 @@ function generateLoop(
         ${builders.map((builder) => js`${builder}.truncate(count);`)}
       }
     }
-    const kept = ${multiplies ? js`` : js`count === length ? undefined : `}rows.subarray(0, count);
+    const kept = ${multiplies ? js`` : js`count === length ? undefined : `}rows.slice(0, count);
     return { next: row, rows: kept, columns: [${joinCode(results)}] };
   };`);
 }

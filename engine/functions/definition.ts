@@ -115,6 +115,8 @@ export interface AggregateBinding extends BindingBase {
   /** True by default. */
   readonly nullable?: boolean;
   readonly stateType: DataType;
+  /** Merging the states of runs of rows gives exactly the state of adding the rows one by one, however they are cut. */
+  readonly mergesExactly?: boolean;
   createAccumulator(): Accumulator;
 }
 

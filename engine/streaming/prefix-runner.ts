@@ -1,10 +1,26 @@
 import type { Batch } from "../columns/batch.ts";
 import { closeOperator, type Operator, type Run } from "../execution/operator.ts";
 import { planOperator } from "../execution/planner.ts";
-import type { Plan } from "../plan/logical/plan.ts";
-import { scanOfPrefix } from "./feed.ts";
+import type { Plan, PlanOf } from "../plan/logical/plan.ts";
+import type { StreamTable } from "../plan/table.ts";
 
-type StreamScan = NonNullable<ReturnType<typeof scanOfPrefix>>;
+type StreamScan = PlanOf<"scan"> & { readonly table: StreamTable };
+
+/** The stream that `plan` reads, if every step on the way takes each row by itself. Windows go with their aggregation. */
+export function scanOfPrefix(plan: Plan): StreamScan | undefined {
+  switch (plan.kind) {
+    case "scan":
+      return plan.table.kind === "stream" ? (plan as StreamScan) : undefined;
+    case "project":
+    case "filter":
+    case "evaluate":
+    case "generate":
+    case "expand":
+      return scanOfPrefix(plan.inputs[0]);
+    default:
+      return undefined;
+  }
+}
 
 /** The stateless steps after a source, run on one batch of it at a time. */
 export class PrefixRunner {

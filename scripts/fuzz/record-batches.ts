@@ -34,8 +34,8 @@ function readAll(batch: Buffer, filler: number): { records: SourceRecord[]; rows
   const bytes = Buffer.concat([batch, Buffer.alloc(16, filler)]).subarray(0, batch.length);
   const follower = Buffer.from(bytes.buffer, bytes.byteOffset, batch.length + 16);
   try {
-    const chunk = { ...scanBatches({ bytes, aborted: [{ producerId: -1n, firstOffset: 0 }] }, PLACE), bytes: follower };
-    const runs = [...walkRecords(PLACE, chunk, 0, Infinity)];
+    const { batches } = scanBatches({ bytes, aborted: [{ producerId: -1n, firstOffset: 0 }] }, PLACE);
+    const runs = [...walkRecords({ place: PLACE, bytes: follower, batches, fromOffset: 0, toOffset: Infinity })];
     return {
       records: runs.flatMap((run) => Array.from({ length: run.length }, (_, index) => run.record(index))),
       rows: runs.flatMap((run) => rowsOf(batchOfRun(run, ALL_COLUMNS))),

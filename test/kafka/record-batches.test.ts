@@ -7,6 +7,7 @@ import { scanBatches } from "../../engine/connectors/kafka/records/batch-scan.ts
 import { COMPRESSIONS, codecFor, MAX_DECOMPRESSED_BYTES } from "../../engine/connectors/kafka/records/compression.ts";
 import { batchOfRun } from "../../engine/connectors/kafka/records/record-columns.ts";
 import type { RecordRun } from "../../engine/connectors/kafka/records/record-run.ts";
+import { slicesOf } from "../../engine/connectors/kafka/records/record-slice.ts";
 import { walkRecords } from "../../engine/connectors/kafka/records/record-walk.ts";
 import { fuzzRecordBatches } from "../../scripts/fuzz/record-batches.ts";
 import { bytes, encodeBatch, numbered, text } from "./records.ts";
@@ -24,7 +25,8 @@ function fetched(batches: Buffer[], baseOffset = 0): Buffer {
 }
 
 const scan = (data: Buffer, offset = 0) => scanBatches({ bytes: data, aborted: [] }, { ...PLACE, offset });
-const runsOf = (data: Buffer, from = 0, to = Infinity) => [...walkRecords(PLACE, scan(data, from), from, to)];
+const runsOf = (data: Buffer, from = 0, to = Infinity) =>
+  [...slicesOf(PLACE, scan(data, from), from, to)].flatMap((slice) => [...walkRecords(slice)]);
 const recordsOf = (runs: RecordRun[]) =>
   runs.flatMap((run) => Array.from({ length: run.length }, (_, i) => run.record(i)));
 
@@ -114,8 +116,19 @@ describe("record batches", () => {
     const [good, damaged] = [encodeBatch(["a", "b"]), encodeBatch(["c"])];
     const data = fetched([good, damaged]);
     data[data.length - 2] ^= 1;
-    expect(scan(data).nextOffset).toBe(2);
-    expect(() => scan(data.subarray(good.length), 2)).toThrow("topic t, partition 3, offset 2: its checksum");
+    expect(recordsOf(runsOf(data, 0, 2))).toHaveLength(2);
+    expect(() => runsOf(data)).toThrow("topic t, partition 3, offset 2: its checksum");
+  });
+
+  test("lose no record in silence, whichever bit of a header is flipped", () => {
+    const batches = [encodeBatch(["a", "b"]), encodeBatch(["c", "d"]), encodeBatch(["e"])];
+    const whole = fetched(batches);
+    for (let bit = 8 * AT.magic; bit < 8 * AT.records; bit++) {
+      const data = Buffer.from(whole);
+      data[batches[0].length + (bit >> 3)] ^= 1 << (bit & 7);
+      const read = () => recordsOf(runsOf(data)).length + recordsOf(runsOf(data.subarray(batches[0].length), 2)).length;
+      expect(read, `bit ${bit}`).toThrow("Cannot read the record batch at topic t, partition 3, offset 2");
+    }
   });
 
   test("are refused in the formats from before Kafka 0.11", () => {

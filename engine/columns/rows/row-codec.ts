@@ -1,26 +1,14 @@
-import { type Code, joinCode, js, Program } from "../../../platform/code.ts";
+import { type Code, joinCode, js } from "../../../platform/code.ts";
 import { type DataType, isFloating } from "../../../schemas/data-type.ts";
 import { isNullAt } from "../bitmap.ts";
 import { createBuilder } from "../builder.ts";
 import { type Column, layoutOf } from "../column.ts";
+import { LoopUnit } from "./loop-unit.ts";
 import { type CodecPurpose, canonicalDouble, valueCodec } from "./value-codec.ts";
 import { WordReader, type WordWriter } from "./word-stream.ts";
 
 type Encode = (columns: readonly Column[], length: number, writer: WordWriter) => Int32Array;
 type Decode = (reader: WordReader, starts: Int32Array) => Column[];
-
-interface Generator {
-  readonly program: Program;
-  readonly purpose: CodecPurpose;
-  /** Runs once, before the loop. */
-  readonly prologue: Code[];
-}
-
-function hoist({ program, prologue }: Generator, role: string, value: Code): Code {
-  const name = program.name(role);
-  prologue.push(js`const ${name} = ${value};`);
-  return name;
-}
 
 /** The words that a value takes at most, apart from the bytes of text and anything that goes through a `ValueCodec`. */
 function fixedWords(type: DataType): number {
@@ -31,10 +19,10 @@ function fixedWords(type: DataType): number {
  * Fixed values go straight to the locals `words` and `at`, for which there is always `room`. Anything else goes through
  * the writer.
  */
-function emitWrite(generator: Generator, type: DataType, source: Code, room: Code): Code {
-  const { program, purpose } = generator;
-  const column = hoist(generator, "column", source);
-  const part = (name: Code) => hoist(generator, "part", js`${column}.${name}`);
+function emitWrite(unit: LoopUnit, purpose: CodecPurpose, type: DataType, source: Code, room: Code): Code {
+  const { program } = unit;
+  const column = unit.hoist("column", source);
+  const part = (name: Code) => unit.hoist("part", js`${column}.${name}`);
   const unlessNull = (write: Code) => js`if (${program.constant(isNullAt)}(${part(js`validity`)}, row)) words[at++] = 0;
     else {
       ${write}
@@ -44,7 +32,9 @@ function emitWrite(generator: Generator, type: DataType, source: Code, room: Cod
     at = writer.length;
     ${room}`;
   if (type.kind === "struct") {
-    const fields = type.fields.map((each, i) => emitWrite(generator, each.type, js`${column}.children[${i}]`, room));
+    const fields = type.fields.map((each, i) =>
+      emitWrite(unit, purpose, each.type, js`${column}.children[${i}]`, room),
+    );
     return unlessNull(js`${[js`words[at++] = 1;`, ...fields]}`);
   }
   switch (layoutOf(type)) {
@@ -72,65 +62,76 @@ function emitWrite(generator: Generator, type: DataType, source: Code, room: Cod
   }
 }
 
-function emitRead(generator: Generator, type: DataType, builder: Code): Code {
+function emitRead(unit: LoopUnit, type: DataType, builder: Code): Code {
   const unlessNull = (read: Code) => js`if ((header = reader.int()) === 0) ${builder}.append(null);
     else {
       ${read}
     }`;
   if (type.kind === "struct") {
-    const child = (i: number) => hoist(generator, "builder", js`${builder}.children[${i}]`);
-    const fields = type.fields.map((each, i) => emitRead(generator, each.type, child(i)));
+    const child = (i: number) => unit.hoist("builder", js`${builder}.children[${i}]`);
+    const fields = type.fields.map((each, i) => emitRead(unit, each.type, child(i)));
     return unlessNull(js`${[...fields, js`${builder}.commit();`]}`);
   }
   switch (layoutOf(type)) {
     case "bytes":
       return unlessNull(js`reader.bytesInto(${builder}, header - 1);`);
     case "int64":
-      return unlessNull(js`${builder}.append(reader.int64());`);
+      return unlessNull(js`${builder}.appendWords(reader.int(), reader.int());`);
     case "number":
       return unlessNull(
         isFloating(type) ? js`${builder}.append(reader.double());` : js`${builder}.append(reader.int());`,
       );
     default:
-      return js`${builder}.append(${generator.program.constant(valueCodec(type), "codec")}.read(reader));`;
+      return js`${builder}.append(${unit.program.constant(valueCodec(type), "codec")}.read(reader));`;
   }
 }
 
-function generateEncode(types: readonly DataType[], purpose: CodecPurpose): Encode {
-  const generator: Generator = { program: new Program(), purpose, prologue: [] };
+/** Writes row `row` of `columns` to `writer` from position `at` on, which it advances, and leaves its array in `words`. */
+export function emitWriteRow(unit: LoopUnit, purpose: CodecPurpose, types: readonly DataType[]): Code {
   const most = types.reduce((words, type) => words + fixedWords(type), 0);
   const room = js`words = writer.reserve(at + ${most});`;
-  const writes = types.map((type, i) => emitWrite(generator, type, js`columns[${i}]`, room));
-  return generator.program.compile<Encode>(js`return function encodeRows(columns, length, writer) {
-    ${generator.prologue}
-    const offsets = new Int32Array(length + 1);
-    let words, at = writer.length;
-    for (let row = 0; row < length; row++) {
-      offsets[row] = at;
-      ${room}
-      ${writes}
+  return js`${[room, ...types.map((type, i) => emitWrite(unit, purpose, type, js`columns[${i}]`, room))]}`;
+}
+
+function generateEncode(types: readonly DataType[], purpose: CodecPurpose): Encode {
+  const unit = new LoopUnit();
+  const write = emitWriteRow(unit, purpose, types);
+  return unit.program.compile<Encode>(js`
+    function encodeRows(writer, offsets, ${unit.hoisted}) {
+      for (let row = 0, words, at = offsets[0]; row + 1 < offsets.length; row++) {
+        ${write}
+        offsets[row + 1] = at;
+      }
     }
-    offsets[length] = writer.length = at;
-    return offsets;
-  };`).value;
+    return (columns, length, writer) => {
+      ${unit.prologue}
+      const offsets = new Int32Array(length + 1);
+      offsets[0] = writer.length;
+      encodeRows(writer, offsets, ${unit.hoisted});
+      writer.length = offsets[length];
+      return offsets;
+    };`).value;
 }
 
 function generateDecode(types: readonly DataType[]): Decode {
-  const program = new Program();
-  const generator: Generator = { program, purpose: "value", prologue: [] };
-  const create = program.constant(createBuilder);
+  const unit = new LoopUnit();
+  const { program } = unit;
   const builders = types.map((type) =>
-    hoist(generator, "builder", js`${create}(${program.constant(type, "type")}, starts.length)`),
+    unit.hoist("builder", js`${program.constant(createBuilder)}(${program.constant(type, "type")}, starts.length)`),
   );
-  const reads = types.map((type, i) => emitRead(generator, type, builders[i]));
-  return program.compile<Decode>(js`return function decodeRows(reader, starts) {
-    ${generator.prologue}
-    for (let row = 0, header = 0; row < starts.length; row++) {
-      reader.at = starts[row];
-      ${reads}
+  const reads = types.map((type, i) => emitRead(unit, type, builders[i]));
+  return program.compile<Decode>(js`
+    function decodeRows(reader, starts, ${unit.hoisted}) {
+      for (let row = 0, header = 0; row < starts.length; row++) {
+        reader.at = starts[row];
+        ${reads}
+      }
     }
-    return [${joinCode(builders.map((builder) => js`${builder}.finish()`))}];
-  };`).value;
+    return (reader, starts) => {
+      ${unit.prologue}
+      decodeRows(reader, starts, ${unit.hoisted});
+      return [${joinCode(builders.map((builder) => js`${builder}.finish()`))}];
+    };`).value;
 }
 
 /** Columns to rows of words and back, with no JavaScript value between. A row is its values in `ValueCodec`'s form. */

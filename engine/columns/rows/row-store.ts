@@ -14,6 +14,11 @@ export class RowStore {
     return this.#arena.words;
   }
 
+  /** Row `id` starts at `places[2 * id]`. Any change to the store may replace the array. */
+  get places(): Int32Array {
+    return this.#places;
+  }
+
   /** Every id in use is below this. */
   get idLimit(): number {
     return this.#idLimit;
@@ -31,23 +36,11 @@ export class RowStore {
     return this.#places[2 * id];
   }
 
-  lengthOf(id: number): number {
-    return this.#places[2 * id + 1];
-  }
-
   /** What `RowCodec.decode` takes. */
   startsOf(ids: Int32Array): Int32Array {
     const starts = new Int32Array(ids.length);
     for (let i = 0; i < ids.length; i++) starts[i] = this.#places[2 * ids[i]];
     return starts;
-  }
-
-  equals(id: number, source: Int32Array, start: number, end: number): boolean {
-    const places = this.#places;
-    if (places[2 * id + 1] !== end - start) return false;
-    const words = this.#arena.words;
-    for (let i = start, at = places[2 * id]; i < end; i++, at++) if (words[at] !== source[i]) return false;
-    return true;
   }
 
   set(id: number, source: Int32Array, start: number, end: number): void {

@@ -6,6 +6,12 @@ import { readInt64, readInt128, writeInt64, writeInt128 } from "../words.ts";
 const double = new Float64Array(1);
 const doubleWords = new Int32Array(double.buffer);
 
+/** Up to four bytes from `at`, padded with zeros from `end` on. */
+export function wordAt(data: Uint8Array, at: number, end: number): number {
+  if (at + 4 <= end) return data[at] | (data[at + 1] << 8) | (data[at + 2] << 16) | (data[at + 3] << 24);
+  return data[at] | (at + 1 < end ? data[at + 1] << 8 : 0) | (at + 2 < end ? data[at + 2] << 16 : 0);
+}
+
 /** Appends to a growing run of 32-bit words. Whole words hash and compare several times faster than bytes. */
 export class WordWriter {
   words: Int32Array = new Int32Array(64);
@@ -56,9 +62,7 @@ export class WordWriter {
     let at = this.claim(1 + ((end - start + 3) >> 2));
     const words = this.words;
     words[at++] = end - start + 1;
-    let i = start;
-    for (; i + 4 <= end; i += 4) words[at++] = data[i] | (data[i + 1] << 8) | (data[i + 2] << 16) | (data[i + 3] << 24);
-    if (i < end) words[at] = data[i] | (i + 1 < end ? data[i + 1] << 8 : 0) | (i + 2 < end ? data[i + 2] << 16 : 0);
+    for (let i = start; i < end; i += 4) words[at++] = wordAt(data, i, end);
   }
 }
 

@@ -69,6 +69,7 @@ export const COUNT: AggregateBinding = {
   type: LONG,
   nullable: false,
   stateType: LONG,
+  mergesExactly: true,
   createAccumulator: () => new Count(),
 };
 

@@ -39,12 +39,15 @@ class ExactSum implements Accumulator {
     else this.addInts(groups, (column as NumberColumn).values);
   }
 
+  /** One sum has one state, in whatever order it was added up. */
   state(group: number): Value {
-    return [this.totals[2 * group], this.totals[2 * group + 1], this.carries.get(group)?.toString() ?? null];
+    const sum = this.sumOf(group);
+    const isSmall = typeof sum === "number" && Math.abs(sum) < EXACT_BOUND;
+    return [isSmall ? sum : 0, this.totals[2 * group + 1], isSmall ? null : sum.toString()];
   }
 
   merge(group: number, state: Value): void {
-    const [sum, count, carry] = state as readonly [number, number, string | null];
+    const { 0: sum, 1: count, 2: carry } = state as readonly [number, number, string | null];
     this.add(group, sum);
     this.totals[2 * group + 1] += count;
     if (carry !== null) this.carry(group, BigInt(carry));
@@ -52,12 +55,17 @@ class ExactSum implements Accumulator {
 
   reset(group: number): void {
     this.totals[2 * group] = this.totals[2 * group + 1] = 0;
-    this.carries.delete(group);
+    if (this.carries.size > 0) this.carries.delete(group);
   }
 
   result(group: number): Value {
     const count = this.totals[2 * group + 1];
-    return count === 0 ? null : this.finish(addIntegers(this.totals[2 * group], this.carries.get(group) ?? 0), count);
+    return count === 0 ? null : this.finish(this.sumOf(group), count);
+  }
+
+  private sumOf(group: number): Integer {
+    const running = this.totals[2 * group];
+    return this.carries.size === 0 ? running : addIntegers(running, this.carries.get(group) ?? 0);
   }
 
   private addInts(groups: Int32Array, values: NumberArray): void {
@@ -112,5 +120,5 @@ const STATE_TYPE = structType([field("sum", LONG), field("count", LONG), field("
 
 /** Adds integers, unscaled decimals or intervals. `finish` sees only groups that had a value. */
 export function bindExactSum(type: DataType, finish: Finish): AggregateBinding {
-  return { type, stateType: STATE_TYPE, createAccumulator: () => new ExactSum(finish) };
+  return { type, stateType: STATE_TYPE, mergesExactly: true, createAccumulator: () => new ExactSum(finish) };
 }

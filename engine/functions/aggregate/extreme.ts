@@ -121,7 +121,8 @@ class Int64Extreme implements Accumulator {
 /** `min` and `max`. */
 export function bindExtreme(type: DataType, direction: Direction): AggregateBinding {
   const layout = layoutOf(type);
-  if (layout === "number") return { type, stateType: type, createAccumulator: () => new NumberExtreme(direction) };
-  if (layout === "int64") return { type, stateType: type, createAccumulator: () => new Int64Extreme(direction) };
-  return bindReduction(type, betterOf(comparatorFor(type), direction));
+  const exact = { type, stateType: type, mergesExactly: true };
+  if (layout === "number") return { ...exact, createAccumulator: () => new NumberExtreme(direction) };
+  if (layout === "int64") return { ...exact, createAccumulator: () => new Int64Extreme(direction) };
+  return { ...bindReduction(type, betterOf(comparatorFor(type), direction)), mergesExactly: true };
 }

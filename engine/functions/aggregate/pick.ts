@@ -17,6 +17,7 @@ type Kept = readonly Value[] | null;
 const MAX_TOP_ROWS = 100_000;
 
 const KEPT_ROW = {
+  mergesExactly: true,
   empty: (): Kept => null,
   store: (kept: Kept) => kept,
   result: (kept: Kept) => (kept === null ? null : kept[0]),

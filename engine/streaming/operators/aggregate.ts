@@ -1,5 +1,4 @@
 import { BATCH_ROWS, type Batch } from "../../columns/batch.ts";
-import { createBuilder } from "../../columns/builder.ts";
 import type { Column } from "../../columns/column.ts";
 import { aggregationInputs, GroupedAggregation } from "../../execution/aggregation.ts";
 import { takeTurn } from "../../execution/fairness.ts";
@@ -14,6 +13,7 @@ import { KeyedState, type StateValues } from "../state/keyed-state.ts";
 import type { StateColumn, StateLayout } from "../state/store.ts";
 import { NO_WATERMARK } from "../watermark.ts";
 import { PaneAggregation } from "./pane-aggregation.ts";
+import type { PartialLimits } from "./partial-aggregator.ts";
 import { type ExpiryClock, StatefulOperator, type StatefulPlanning } from "./stateful-operator.ts";
 
 /** Panes are spread over their windows when this many have gathered, and at the end of a batch. */
@@ -73,7 +73,7 @@ export class StreamingAggregate extends StatefulOperator {
     this.#inputColumns = expressions.map(stateColumn);
     this.#aggregation = new GroupedAggregation(plan);
     this.#panes = sliding && new PaneAggregation(plan, sliding);
-    this.#state = new KeyedState(layout, this.#accumulatedValues(layout), this.#aggregation.keys);
+    this.#state = new KeyedState(layout, this.#accumulatedValues(), this.#aggregation.keys);
     this.stores = [this.#state];
   }
 
@@ -83,8 +83,7 @@ export class StreamingAggregate extends StatefulOperator {
     if (state.layout.keys.length === 0) this.#groupsOf([], 1);
     for await (const batch of this.inputs[0].execute(run)) {
       this.#add(batch);
-      if (this.#panes !== undefined && this.#panes.size >= MOST_PANES) await this.#spreadPanes(this.#panes, run);
-      this.scope.checkStateSize();
+      await this.#keepInBounds(run);
     }
     if (this.#panes !== undefined) await this.#spreadPanes(this.#panes, run);
 
@@ -97,11 +96,31 @@ export class StreamingAggregate extends StatefulOperator {
     state.remove(expired);
   }
 
-  #add(input: Batch): void {
+  /** Which keys the rows of the current batch may not have. */
+  get lateKeys(): Pick<PartialLimits, "timeKey" | "lateMicros"> {
     const panes = this.#panes;
     const lateMicros = panes?.key === this.#timeKey ? panes.latePaneMicros(this.lateMicros) : this.lateMicros;
-    const batch =
-      this.#timeKey < 0 ? input : this.withoutLate(input, input.columns[this.#timeKey], this.#inputColumns, lateMicros);
+    return { timeKey: this.#timeKey, lateMicros };
+  }
+
+  /** Takes a partial result in place of the rows that would have come next. */
+  async merge({ length, columns }: Batch, run: Run): Promise<void> {
+    const width = this.#state.layout.keys.length;
+    const [keys, states] = [columns.slice(0, width), columns.slice(width)];
+    if (this.#panes !== undefined) this.#panes.merge(keys, length, states);
+    else this.#aggregation.merge(this.#groupsOf(keys, length), states);
+    await this.#keepInBounds(run);
+  }
+
+  async #keepInBounds(run: Run): Promise<void> {
+    if (this.#panes !== undefined && this.#panes.size >= MOST_PANES) await this.#spreadPanes(this.#panes, run);
+    this.scope.checkStateSize();
+  }
+
+  #add(input: Batch): void {
+    const panes = this.#panes;
+    const { timeKey, lateMicros } = this.lateKeys;
+    const batch = timeKey < 0 ? input : this.withoutLate(input, input.columns[timeKey], this.#inputColumns, lateMicros);
     if (panes !== undefined) panes.add(batch);
     else
       this.#aggregation.update(
@@ -130,23 +149,15 @@ export class StreamingAggregate extends StatefulOperator {
     return groups;
   }
 
-  #accumulatedValues(layout: StateLayout): StateValues {
-    const { accumulators, keys: table } = this.#aggregation;
+  #accumulatedValues(): StateValues {
+    const { accumulators } = this.#aggregation;
     return {
       get sizeBytes() {
         return accumulators.reduce((bytes, accumulator) => bytes + accumulator.sizeBytes, 0);
       },
-      read: (ids) =>
-        accumulators.map((accumulator, index) => {
-          const builder = createBuilder(layout.values[index].type, ids.length);
-          for (let i = 0; i < ids.length; i++) builder.append(accumulator.state(ids[i]));
-          return builder.finish();
-        }),
+      read: (ids) => this.#aggregation.statesOf(ids),
       load: (ids, values, keys) => {
-        for (const [index, accumulator] of accumulators.entries()) {
-          accumulator.grow(table.idLimit);
-          for (let i = 0; i < ids.length; i++) accumulator.merge(ids[i], values[index].get(i));
-        }
+        this.#aggregation.merge(ids, values);
         if (this.#timeKey < 0) return;
         const times = eventTimesOf(keys[this.#timeKey]);
         for (let i = 0; i < ids.length; i++) this.#state.expiries.set(ids[i], microsAt(times, i));

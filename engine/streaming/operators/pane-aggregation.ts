@@ -38,9 +38,13 @@ export class PaneAggregation {
     this.#panes.add(batch);
   }
 
-  /** Removing from the last id down leaves the ids to be given out again from 0 up. */
+  /** Adds the partial results of rows whose keys are panes. */
+  merge(keys: readonly Column[], length: number, states: readonly Column[]): void {
+    this.#panes.merge(this.#panes.groupsOf(keys, length), states);
+  }
+
   clear(): void {
-    for (let id = this.size - 1; id >= 0; id--) this.#panes.remove(id);
+    this.#panes.clear();
   }
 
   /** A pane that ends at or before this is in no window that is still open. */

@@ -2,11 +2,22 @@ import { type Batch, filterBatch } from "../../columns/batch.ts";
 import type { Int64Column } from "../../columns/column.ts";
 import { recordAt } from "../../columns/origin.ts";
 import type { Operator } from "../../execution/operator.ts";
-import { outputOf } from "../../plan/logical/output.ts";
 import type { PlanOf } from "../../plan/logical/plan.ts";
-import { eventTimesOf, isoText, microsAt } from "../event-time.ts";
+import { eventTimesOf, isoText, microsAt, type TimeSpan, timeSpanOf, watermarkColumnOf } from "../event-time.ts";
 import type { MicroBatch, PipelineScope } from "../micro-batch.ts";
 import type { InputWatermark } from "../watermark.ts";
+
+/** The latest event time that is believed in this batch. */
+export function latestMicrosOf(plan: PlanOf<"watermark">, batch: MicroBatch): number {
+  return 1000 * batch.nowMs + (plan.maxFutureSkewMicros ?? Number.POSITIVE_INFINITY);
+}
+
+/** Takes in the times of some rows of the partition that is being read. */
+export function observeTimes(watermark: InputWatermark, batch: MicroBatch, times: TimeSpan): void {
+  watermark.observe(batch.partition, times.greatestMicros);
+  batch.leastEventMicros = Math.min(batch.leastEventMicros, times.leastMicros);
+  batch.greatestEventMicros = Math.max(batch.greatestEventMicros, times.greatestMicros);
+}
 
 /** Watches event times go by, and takes out those that are too far ahead of the clock to be believed. */
 export function watermarkOperator(
@@ -15,8 +26,8 @@ export function watermarkOperator(
   watermark: InputWatermark,
   scope: PipelineScope,
 ): Operator {
-  const { attribute, delayMicros, maxFutureSkewMicros = Number.POSITIVE_INFINITY } = plan;
-  const column = outputOf(plan).findIndex(({ id }) => id === attribute.id);
+  const { attribute, delayMicros } = plan;
+  const column = watermarkColumnOf(plan);
 
   function withoutStrays(rows: Batch, times: Int64Column, latestMicros: number, batch: MicroBatch): Batch {
     return filterBatch(rows, (row) => {
@@ -33,18 +44,10 @@ export function watermarkOperator(
 
   function observe(rows: Batch, batch: MicroBatch): Batch {
     const times = eventTimesOf(rows.columns[column]);
-    const latestMicros = 1000 * batch.nowMs + maxFutureSkewMicros;
-    let least = Number.POSITIVE_INFINITY;
-    let greatest = Number.NEGATIVE_INFINITY;
-    for (let row = 0; row < rows.length; row++) {
-      const micros = microsAt(times, row);
-      if (micros < least) least = micros;
-      if (micros > greatest) greatest = micros;
-    }
-    if (greatest > latestMicros) return observe(withoutStrays(rows, times, latestMicros, batch), batch);
-    if (rows.length > 0) watermark.observe(batch.partition, greatest);
-    batch.leastEventMicros = Math.min(batch.leastEventMicros, least);
-    batch.greatestEventMicros = Math.max(batch.greatestEventMicros, greatest);
+    const latestMicros = latestMicrosOf(plan, batch);
+    const span = timeSpanOf([times]);
+    if (span.greatestMicros > latestMicros) return observe(withoutStrays(rows, times, latestMicros, batch), batch);
+    if (rows.length > 0) observeTimes(watermark, batch, span);
     return rows;
   }
 

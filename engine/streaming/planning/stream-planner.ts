@@ -5,7 +5,7 @@ import { outputOf, schemaOf } from "../../plan/logical/output.ts";
 import type { Plan, PlanOf } from "../../plan/logical/plan.ts";
 import { isStreaming, mapInputs, nodesOf } from "../../plan/logical/traverse.ts";
 import type { StreamTable } from "../../plan/table.ts";
-import { type Feed, scanOfPrefix } from "../feed.ts";
+import type { Feed, Shortcut } from "../feed.ts";
 import type { PipelineScope } from "../micro-batch.ts";
 import { StreamingAggregate } from "../operators/aggregate.ts";
 import { StreamingDeduplicate } from "../operators/deduplicate.ts";
@@ -14,12 +14,14 @@ import { SessionAggregate } from "../operators/session-aggregate.ts";
 import type { StatefulOperator, StatefulPlanning } from "../operators/stateful-operator.ts";
 import { StreamJoin } from "../operators/stream-join.ts";
 import { UserStateOperator } from "../operators/user-state.ts";
-import { watermarkOperator } from "../operators/watermark.ts";
+import { latestMicrosOf, observeTimes, watermarkOperator } from "../operators/watermark.ts";
+import { scanOfPrefix } from "../prefix-runner.ts";
 import type { PlanStep } from "../progress.ts";
 import type { OutputMode } from "../sink.ts";
 import { InputWatermark, partitionKey, Watermark } from "../watermark.ts";
 import { flowOf } from "./flow.ts";
 import { joinTimeBounds } from "./join-time-bounds.ts";
+import { type PartialPlan, partialPlanOf } from "./partial-plan.ts";
 
 export interface CutPlan {
   /** The plan with a scan in place of each prefix. */
@@ -94,15 +96,42 @@ function statefulOperator(plan: Plan, mode: OutputMode, planning: StatefulPlanni
 }
 
 /** It has no inputs, since the feed runs and closes its own steps. */
-function feedOperator(feed: Feed, index: number, scope: PipelineScope): Operator {
+function feedOperator(
+  feed: Feed,
+  index: number,
+  scope: PipelineScope,
+  shortcuts: ReadonlyMap<number, Shortcut>,
+): Operator {
   return {
     label: feed.steps.label,
     inputs: [],
     async *execute(run) {
-      for await (const batch of feed.read(scope.batch.ranges[index], run)) {
+      for await (const batch of feed.read(scope.batch.ranges[index], run, shortcuts.get(index))) {
         scope.batch.partition = partitionKey(index, batch.origin?.records.partition ?? "");
         yield batch;
       }
+    },
+  };
+}
+
+/** Does for a partial result what the operators between the feed and the aggregation do for rows. */
+function shortcutTo(
+  aggregate: StreamingAggregate,
+  plan: PartialPlan,
+  feed: number,
+  watermark: InputWatermark | undefined,
+  scope: PipelineScope,
+): Shortcut {
+  return {
+    plan,
+    limits: () => ({
+      ...aggregate.lateKeys,
+      latestMicros: plan.watermark ? latestMicrosOf(plan.watermark, scope.batch) : Number.POSITIVE_INFINITY,
+    }),
+    merge(partition, { groups, times }, run) {
+      scope.batch.partition = partitionKey(feed, partition);
+      if (watermark !== undefined) observeTimes(watermark, scope.batch, times);
+      return aggregate.merge(groups, run);
     },
   };
 }
@@ -116,13 +145,15 @@ export function planStream(
   const stateful: StatefulOperator[] = [];
   const watermark = new Watermark();
   const feedSteps = new Map<Operator, PlanStep>();
+  const shortcuts = new Map<number, Shortcut>();
+  const inputWatermarks = new Map<Plan | undefined, InputWatermark>();
   const feedOf = (plan: Plan) => (plan.kind === "scan" ? cuts.indexOf(plan.table as StreamTable) : -1);
 
   function extension(plan: Plan, planner: Planner): Operator | undefined {
     if (!isStreaming(plan)) return undefined;
     if (plan.kind === "scan") {
       const feed = feeds[feedOf(plan)];
-      const operator = feedOperator(feed, feedOf(plan), scope);
+      const operator = feedOperator(feed, feedOf(plan), scope, shortcuts);
       feedSteps.set(operator, feed.steps);
       return operator;
     }
@@ -133,10 +164,16 @@ export function planStream(
         sources.filter((feed) => feed >= 0),
       );
       watermark.inputs.push(input);
+      inputWatermarks.set(plan, input);
       return watermarkOperator(plan, planner.plan(plan.inputs[0]), input, scope);
     }
     const operator = statefulOperator(plan, mode, { planner, scope, lagMicros: inputLagMicros(plan) });
     if (operator !== undefined) stateful.push(operator);
+    const partial = partialPlanOf(plan);
+    if (partial !== undefined && operator instanceof StreamingAggregate) {
+      const feed = feedOf(partial.scan);
+      shortcuts.set(feed, shortcutTo(operator, partial, feed, inputWatermarks.get(partial.watermark), scope));
+    }
     return operator;
   }
 

@@ -1,6 +1,17 @@
 import { grown } from "../../columns/arrays.ts";
 
 const LEAST_POPS = 256;
+const TAKEN = -1;
+
+function takeMarked(places: Int32Array, count: number): Int32Array {
+  const ids = new Int32Array(count);
+  for (let id = 0, found = 0; found < count; id++) {
+    if (places[id] !== TAKEN) continue;
+    places[id] = 0;
+    ids[found++] = id;
+  }
+  return ids;
+}
 
 /** Ids in order of a time each: a binary heap in typed arrays, so that expiry costs what expires and no more. */
 export class ExpiryQueue {
@@ -62,22 +73,21 @@ export class ExpiryQueue {
     return new Int32Array(ids);
   }
 
-  /** Rebuilds the heap from the entries that stay. Each is put at or before the place that it was read from. */
+  /**
+   * Rebuilds the heap from the entries that stay. Each is put at or before the place that it was read from. The others
+   * come out in order of id, so that whatever is done with them goes through memory in order.
+   */
   #takeInOnePass(time: number, earlier: readonly number[]): Int32Array {
     const size = this.#size;
-    const taken = new Int32Array(earlier.length + size);
-    let count = earlier.length;
-    taken.set(earlier);
+    const places = this.#places;
+    for (const id of earlier) places[id] = TAKEN;
     this.#size = 0;
     for (let place = 0; place < size; place++) {
       const id = this.#ids[place];
       if (this.#times[place] > time) this.#settle(this.#size++, id, this.#times[place]);
-      else {
-        this.#places[id] = 0;
-        taken[count++] = id;
-      }
+      else places[id] = TAKEN;
     }
-    return taken.subarray(0, count);
+    return takeMarked(places, earlier.length + size - this.#size);
   }
 
   #has(id: number): boolean {

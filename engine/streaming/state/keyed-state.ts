@@ -98,7 +98,8 @@ export class KeyedState implements StateStore {
     if (stored.length > 0) {
       this.#removals.push({ kind: "remove", rows: { length: stored.length, columns: this.keys.keysOf(stored) } });
     }
-    for (let i = 0; i < ids.length; i++) {
+    // The id that is freed last is the first to be used again, so new keys then get theirs in order.
+    for (let i = ids.length - 1; i >= 0; i--) {
       if (!this.isNew(ids[i])) this.#removedRows++;
       this.#forget(ids[i]);
     }

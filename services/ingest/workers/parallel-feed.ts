@@ -1,28 +1,45 @@
 import { setImmediate } from "node:timers/promises";
 import type { Engine } from "../../../engine/api/session/engine.ts";
 import { BATCH_ROWS, type Batch } from "../../../engine/columns/batch.ts";
-import type { RecordRun } from "../../../engine/connectors/kafka/records/record-run.ts";
+import { partitionKey } from "../../../engine/connectors/kafka/log.ts";
+import { batchOfRun } from "../../../engine/connectors/kafka/records/record-columns.ts";
+import type { RecordSlice } from "../../../engine/connectors/kafka/records/record-slice.ts";
+import { walkRecords } from "../../../engine/connectors/kafka/records/record-walk.ts";
+import type { KafkaSource, UncountedSlice } from "../../../engine/connectors/kafka/source/stream-source.ts";
 import type { Run } from "../../../engine/execution/operator.ts";
 import type { Expression } from "../../../engine/plan/logical/expression.ts";
 import { typesOf } from "../../../engine/plan/logical/output.ts";
 import type { Plan } from "../../../engine/plan/logical/plan.ts";
 import { expressionsOf, nodesOf, someExpression } from "../../../engine/plan/logical/traverse.ts";
-import type { SourceRange, StreamSource } from "../../../engine/plan/table.ts";
-import { type Feed, openLocalFeed } from "../../../engine/streaming/feed.ts";
+import type { SourceRange } from "../../../engine/plan/table.ts";
+import { type Feed, openLocalFeed, type Shortcut } from "../../../engine/streaming/feed.ts";
+import { partialTypesOf } from "../../../engine/streaming/operators/partial-aggregator.ts";
 import { splitOptions } from "../../../engine/streaming/options.ts";
 import { PrefixRunner } from "../../../engine/streaming/prefix-runner.ts";
 import type { StartRequest } from "../../../engine/streaming/start.ts";
-import { containsType } from "../../../schemas/data-type.ts";
-import { type SharedPrefix, TASKS_PER_THREAD, type WorkerPool } from "./pool.ts";
+import { containsType, type DataType } from "../../../schemas/data-type.ts";
+import { type SharedPrefix, TASKS_PER_THREAD, type WorkerPool, type WorkerThread } from "./pool.ts";
+import { fromPortableResult } from "./portable-result.ts";
 import { fingerprintOf, replayFaults, runTask, type TaskResult } from "./task.ts";
+import type { PrefixRequest } from "./worker-main.ts";
 
 /** A smaller micro-batch is done on the main thread before the others could be asked. */
 const LEAST_SHARED_RECORDS = BATCH_ROWS;
 
-interface Task {
-  readonly records: RecordRun;
+/** Partial results with more than a group for every this many records save nothing. */
+const LEAST_RECORDS_PER_GROUP = 2;
+/** After a slice that was not worth adding up, this many go as rows. */
+const SLICES_BETWEEN_TRIES = 16;
+
+interface Task extends UncountedSlice {
   readonly result: Promise<TaskResult>;
   isSettled: boolean;
+}
+
+/** A shortcut as threads need it. */
+interface SharedShortcut extends Shortcut {
+  readonly fingerprint: string;
+  readonly types: readonly DataType[];
 }
 
 /**
@@ -43,48 +60,54 @@ function canShare(prefix: Plan, { udf }: Engine): boolean {
 }
 
 /**
- * Fetches on the main thread and deals the batches out to whichever thread is free, the main one included. Results and
- * faults are taken in the source's order, so nothing after this can tell how many threads there were.
+ * Deals the fetched bytes out to whichever thread is free, the main one included. That thread checks, decompresses and
+ * decodes them, runs the stateless steps, and adds the rows up if it can. Results and faults are taken in the source's
+ * order, so nothing after this can tell how many threads there were.
  */
 class ParallelFeed implements Feed {
   readonly table: Feed["table"];
   readonly steps: Feed["steps"];
-  readonly source: StreamSource;
+  readonly source: KafkaSource;
   recordsRead = 0;
   readonly #runner: PrefixRunner;
   readonly #prefix: SharedPrefix;
+  readonly #types: readonly DataType[];
   readonly #pool: WorkerPool;
+  #shortcut: SharedShortcut | undefined;
+  #slicesUntilTry = 0;
 
-  constructor(runner: PrefixRunner, source: StreamSource, prefix: SharedPrefix, pool: WorkerPool) {
+  constructor(plan: Plan, runner: PrefixRunner, source: KafkaSource, request: PrefixRequest, pool: WorkerPool) {
     this.table = runner.scan.table;
     this.steps = runner.operator;
     this.source = source;
     this.#runner = runner;
-    this.#prefix = prefix;
+    this.#prefix = { request, isRefused: false };
+    this.#types = typesOf(plan);
     this.#pool = pool;
   }
 
-  async *read({ from, to }: SourceRange, run: Run): AsyncIterable<Batch> {
+  async *read({ from, to }: SourceRange, run: Run, shortcut?: Shortcut): AsyncIterable<Batch> {
+    this.#shortcut ??= shortcut && {
+      ...shortcut,
+      fingerprint: fingerprintOf(shortcut.plan.aggregate),
+      types: partialTypesOf(shortcut.plan),
+    };
     const offsets = Object.entries(to.offsets).reduce((sum, [key, end]) => sum + end - (from.offsets[key] ?? 0), 0);
-    const mostTasks = TASKS_PER_THREAD * (this.#pool.size + 1);
+    const mostTasks = 2 * TASKS_PER_THREAD * (this.#pool.size + 1);
     const tasks: Task[] = [];
-    for await (const batch of this.source.read(from, to, run.signal)) {
-      this.recordsRead += batch.length;
-      while (tasks[0]?.isSettled || tasks.length >= mostTasks) yield* await this.#finish(tasks, run);
-      const records = batch.origin?.records as RecordRun;
+    for await (const each of this.source.slices(from, to, run.signal)) {
       const thread = offsets < LEAST_SHARED_RECORDS ? undefined : this.#pool.threadFor(this.#prefix);
-      if (thread !== undefined) {
-        tasks.push(taskOf(records, thread.run(this.#prefix, records, run.nowMicros)));
-      } else if (tasks.length === 0) {
-        yield* this.#runner.run(batch, run);
-      } else {
-        const result = await runTask(this.#runner, batch, run, this.#prefix.request.deadLetters);
-        tasks.push(taskOf(records, Promise.resolve(result)));
-        // Replies arrive only between turns of the event loop.
-        await setImmediate();
+      if (thread !== undefined) tasks.push(taskOf(each, this.#runOn(thread, each.slice, run)));
+      else if (tasks.length === 0) yield* this.#runInTurn(each, run);
+      else {
+        const result = runTask(this.#runner, each.slice, run, this.#prefix.request.deadLetters);
+        tasks.push(taskOf(each, result));
+        // Replies arrive only between turns of the event loop. A failure waits for its place in the order.
+        await Promise.allSettled([result, setImmediate()]);
       }
+      while (tasks[0]?.isSettled || tasks.length >= mostTasks) yield* this.#finish(tasks.shift() as Task, run);
     }
-    while (tasks.length > 0) yield* await this.#finish(tasks, run);
+    for (const task of tasks) yield* this.#finish(task, run);
   }
 
   async close(): Promise<void> {
@@ -92,16 +115,37 @@ class ParallelFeed implements Feed {
     await this.#runner.close().finally(() => this.source.close());
   }
 
-  async #finish(tasks: Task[], run: Run): Promise<readonly Batch[]> {
-    const { records, result } = tasks.shift() as Task;
-    const { batches, faults } = await result;
-    replayFaults(faults, records, run.faults);
-    return batches;
+  async *#runInTurn({ slice, count }: UncountedSlice, run: Run): AsyncIterable<Batch> {
+    for (const records of walkRecords(slice)) {
+      this.recordsRead += records.length;
+      count(records.bytes);
+      yield* this.#runner.run(batchOfRun(records, this.#runner.scan.columns), run);
+    }
+  }
+
+  async #runOn(thread: WorkerThread, slice: RecordSlice, run: Run): Promise<TaskResult> {
+    const shortcut = this.#slicesUntilTry-- > 0 ? undefined : this.#shortcut;
+    const request = shortcut && { fingerprint: shortcut.fingerprint, limits: shortcut.limits() };
+    const result = await thread.run(this.#prefix, slice, run.nowMicros, request);
+    const groups = result.partial?.groups.length ?? result.recordCount;
+    if (request && groups * LEAST_RECORDS_PER_GROUP > result.recordCount) this.#slicesUntilTry = SLICES_BETWEEN_TRIES;
+    return fromPortableResult(result, slice, { rows: this.#types, groups: shortcut?.types ?? [] });
+  }
+
+  async *#finish({ slice, count, result }: Task, run: Run): AsyncIterable<Batch> {
+    const { recordCount, bytes, runs, partial } = await result;
+    this.recordsRead += recordCount;
+    count(bytes);
+    for (const each of runs) {
+      replayFaults(each, run.faults);
+      yield* each.batches;
+    }
+    if (partial !== undefined) await this.#shortcut?.merge(partitionKey(slice.place), partial, run);
   }
 }
 
-function taskOf(records: RecordRun, result: Promise<TaskResult>): Task {
-  const task = { records, result, isSettled: false };
+function taskOf(slice: UncountedSlice, result: Promise<TaskResult>): Task {
+  const task = { ...slice, result, isSettled: false };
   const settle = () => {
     task.isSettled = true;
   };
@@ -128,7 +172,8 @@ export function withWorkers(
     async openFeed(prefix, query) {
       if (!canShare(prefix, engine)) return openLocalFeed(prefix, query);
       const runner = new PrefixRunner(prefix);
-      const source = await runner.scan.table.open({ ...query, columns: runner.scan.columns });
+      // Kafka and the embedded log are the only streams.
+      const source = (await runner.scan.table.open({ ...query, columns: runner.scan.columns })) as KafkaSource;
       const shared = {
         id: prefixesShared++,
         query: request.name,
@@ -136,7 +181,7 @@ export function withWorkers(
         pins,
         deadLetters,
       };
-      return new ParallelFeed(runner, source, { request: shared, types: typesOf(prefix), isRefused: false }, pool);
+      return new ParallelFeed(prefix, runner, source, shared, pool);
     },
   };
 }

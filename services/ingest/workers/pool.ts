@@ -1,15 +1,12 @@
 import type { Worker } from "node:worker_threads";
 import type { Engine } from "../../../engine/api/session/engine.ts";
-import { fromPortableBatch } from "../../../engine/columns/portable.ts";
-import type { RecordRun } from "../../../engine/connectors/kafka/records/record-run.ts";
+import { type RecordSlice, toPortableSlice } from "../../../engine/connectors/kafka/records/record-slice.ts";
 import { Channel, moving } from "../../../platform/channel.ts";
 import { messageOf, OutageError } from "../../../platform/error.ts";
 import { startThread } from "../../../platform/thread.ts";
-import type { DataType } from "../../../schemas/data-type.ts";
 import type { PipelineSpec } from "../pipeline.ts";
-import { toPortableRecords } from "./portable-records.ts";
-import type { TaskResult } from "./task.ts";
-import type { PrefixRequest, WorkerMethods } from "./worker-main.ts";
+import type { PortableResult } from "./portable-result.ts";
+import type { PartialRequest, PrefixRequest, WorkerMethods } from "./worker-main.ts";
 
 /** Enough that a thread does not run dry while the main thread is busy with a batch of its own. */
 export const TASKS_PER_THREAD = 4;
@@ -18,7 +15,6 @@ const STOP_TIMEOUT_MS = 5000;
 /** A prefix that threads may run. */
 export interface SharedPrefix {
   readonly request: PrefixRequest;
-  readonly types: readonly DataType[];
   /** Set once a thread has been unable to open it. It then stays on the main thread. */
   isRefused: boolean;
 }
@@ -52,20 +48,21 @@ export class WorkerThread {
     return this.#prefixes.get(prefix) === true;
   }
 
-  async run({ request, types }: SharedPrefix, run: RecordRun, nowMicros: number): Promise<TaskResult> {
-    const records = toPortableRecords(run, this.#spares.pop());
+  async run(
+    { request }: SharedPrefix,
+    records: RecordSlice,
+    nowMicros: number,
+    partial: PartialRequest | undefined,
+  ): Promise<PortableResult> {
+    const slice = toPortableSlice(records, this.#spares.pop());
     this.tasks++;
-    const task = moving({ id: request.id, records, nowMicros }, [records.memory]);
-    const { outputs, faults, udfs, spare } = await this.#channel.call("decode", task).finally(() => this.tasks--);
+    const task = moving({ id: request.id, slice, nowMicros, partial }, [slice.memory]);
+    const { result, udfs, spare } = await this.#channel.call("run", task).finally(() => this.tasks--);
     this.#spares.push(spare);
     for (const [index, { counters }] of this.#engine.udf.list().entries()) {
       for (const name of ["calls", "errors", "seconds"] as const) counters[name] += udfs[index]?.[name] ?? 0;
     }
-    const batches = outputs.map(({ batch, indexes }) => ({
-      ...fromPortableBatch(types, batch),
-      origin: { records: run, indexes },
-    }));
-    return { batches, faults };
+    return result;
   }
 
   close(prefix: SharedPrefix): void {

@@ -1,15 +1,18 @@
 import { type MessagePort, parentPort, workerData } from "node:worker_threads";
-import { toPortableBatch } from "../../../engine/columns/portable.ts";
-import { batchOfRun } from "../../../engine/connectors/kafka/records/record-columns.ts";
+import { fromPortableSlice, type PortableSlice } from "../../../engine/connectors/kafka/records/record-slice.ts";
 import { evaluateConstant } from "../../../engine/execution/constant.ts";
+import type { Run } from "../../../engine/execution/operator.ts";
+import { nodesOf } from "../../../engine/plan/logical/traverse.ts";
 import { optimize } from "../../../engine/plan/optimizer/optimize.ts";
+import { PartialAggregator, type PartialLimits } from "../../../engine/streaming/operators/partial-aggregator.ts";
+import { partialPlanOf } from "../../../engine/streaming/planning/partial-plan.ts";
 import { cutPrefixes } from "../../../engine/streaming/planning/stream-planner.ts";
 import { PrefixRunner } from "../../../engine/streaming/prefix-runner.ts";
 import { Channel, moving } from "../../../platform/channel.ts";
 import { createLogger } from "../../../platform/logger.ts";
 import { loadPipeline, type PipelineSpec } from "../pipeline.ts";
-import { fromPortableRecords, type PortableRecords } from "./portable-records.ts";
-import { fingerprintOf, runTask } from "./task.ts";
+import { memoryOf, toPortableResult } from "./portable-result.ts";
+import { fingerprintOf, runTask, type TaskResult } from "./task.ts";
 
 /** How a thread finds the same steps in its own copy of the pipeline. */
 export interface PrefixRequest {
@@ -20,30 +23,54 @@ export interface PrefixRequest {
   readonly deadLetters: boolean;
 }
 
+/** Asks for the rows to be added up, if this thread's copy of the query has the same aggregation. */
+export interface PartialRequest {
+  readonly fingerprint: string;
+  readonly limits: PartialLimits;
+}
+
+interface TaskRequest {
+  readonly id: number;
+  readonly slice: PortableSlice;
+  readonly nowMicros: number;
+  readonly partial: PartialRequest | undefined;
+}
+
+interface OpenPrefix {
+  readonly runner: PrefixRunner;
+  readonly deadLetters: boolean;
+  readonly partial: { readonly fingerprint: string; readonly aggregator: PartialAggregator } | undefined;
+}
+
 export type WorkerMethods = typeof methods;
 
 const loading = loadPipeline(workerData as PipelineSpec, createLogger("warn"));
 // `open` reports a failure to load.
 loading.catch(() => {});
-const opened = new Map<number, { readonly runner: PrefixRunner; readonly deadLetters: boolean }>();
+const opened = new Map<number, OpenPrefix>();
 const { signal } = new AbortController();
 let lastTask: Promise<unknown> = Promise.resolve();
 
-async function decode(task: { readonly id: number; readonly records: PortableRecords; readonly nowMicros: number }) {
+async function resultOf(task: TaskRequest, prefix: OpenPrefix, run: Omit<Run, "faults">): Promise<TaskResult> {
+  const result = await runTask(prefix.runner, fromPortableSlice(task.slice), run, prefix.deadLetters);
+  const rows = result.runs.flatMap(({ batches }) => batches);
+  if (rows.length === 0 || task.partial === undefined || task.partial.fingerprint !== prefix.partial?.fingerprint) {
+    return result;
+  }
+  const partial = await prefix.partial.aggregator.aggregate(rows, task.partial.limits, run);
+  return partial ? { ...result, runs: result.runs.map((each) => ({ ...each, batches: [] })), partial } : result;
+}
+
+async function answer(task: TaskRequest) {
   const { engine } = (await loading).session;
   const prefix = opened.get(task.id);
   if (prefix === undefined) throw new Error("The query has stopped.");
-  const input = batchOfRun(fromPortableRecords(task.records), prefix.runner.scan.columns);
   const run = { signal, nowMicros: task.nowMicros, memory: engine.newBudget() };
-  const { batches, faults } = await runTask(prefix.runner, input, run, prefix.deadLetters);
-  const outputs = batches.map((batch) => ({
-    batch: toPortableBatch(batch),
-    indexes: batch.origin?.indexes?.slice() ?? null,
-  }));
+  const result = toPortableResult(await resultOf(task, prefix, run));
   const udfs = engine.udf.list().map(({ counters }) => ({ ...counters }));
   for (const { counters } of engine.udf.list()) Object.assign(counters, { calls: 0, errors: 0, seconds: 0 });
-  const spare = task.records.memory;
-  return moving({ outputs, faults, udfs, spare }, [spare, ...outputs.map(({ batch }) => batch.memory)]);
+  const spare = task.slice.memory;
+  return moving({ result, udfs, spare }, [spare, ...memoryOf(result)]);
 }
 
 const methods = {
@@ -53,14 +80,21 @@ const methods = {
     const writer = writers.get(query);
     if (writer === undefined) return false;
     const plan = optimize(await session.engine.local.analyze(writer.query, {}, pins), { evaluate: evaluateConstant });
-    const matching = cutPrefixes(plan).prefixes.filter((prefix) => fingerprintOf(prefix) === fingerprint);
-    if (matching.length === 1) opened.set(id, { runner: new PrefixRunner(matching[0]), deadLetters });
-    return matching.length === 1;
+    const { prefixes, cuts, rest } = cutPrefixes(plan);
+    const matching = prefixes.filter((prefix) => fingerprintOf(prefix) === fingerprint);
+    if (matching.length !== 1) return false;
+    const cut = cuts[prefixes.indexOf(matching[0])];
+    const above = nodesOf(rest)
+      .map(partialPlanOf)
+      .find((each) => each?.scan.table === cut);
+    const partial = above && { fingerprint: fingerprintOf(above.aggregate), aggregator: new PartialAggregator(above) };
+    opened.set(id, { runner: new PrefixRunner(matching[0]), deadLetters, partial });
+    return true;
   },
 
   /** Tasks run one after another, as a runner requires. */
-  decode(task: Parameters<typeof decode>[0]): ReturnType<typeof decode> {
-    const result = lastTask.then(() => decode(task));
+  run(task: TaskRequest): ReturnType<typeof answer> {
+    const result = lastTask.then(() => answer(task));
     lastTask = result.catch(() => {});
     return result;
   },

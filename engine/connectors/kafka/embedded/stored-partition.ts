@@ -76,8 +76,9 @@ export class StoredPartition {
   records(isolation: Isolation): SourceRecord[] {
     const fetched = this.fetch(this.startOffset, Infinity, isolation);
     if (fetched.kind !== "records") return [];
-    const chunk = scanBatches(fetched, { ...this.#place, offset: this.startOffset });
-    return [...walkRecords(this.#place, chunk, this.startOffset, Infinity)].flatMap((run) =>
+    const [place, fromOffset] = [this.#place, this.startOffset];
+    const { bytes, batches } = scanBatches(fetched, { ...place, offset: fromOffset });
+    return [...walkRecords({ place, bytes, batches, fromOffset, toOffset: Infinity })].flatMap((run) =>
       Array.from({ length: run.length }, (_, index) => run.record(index)),
     );
   }

@@ -1,8 +1,8 @@
-import type { AbortedTransaction, FetchedRecords, PartitionOffset } from "../log.ts";
+import type { AbortedTransaction, FetchedRecords, PartitionOffset, TopicPartition } from "../log.ts";
 import { AT, CONTROL, checksumOf, MAGIC, readInt64, TRANSACTIONAL, unreadableBatch } from "./batch-header.ts";
 import { VarintReader } from "./varint.ts";
 
-/** A batch whose checksum holds and whose records are meant for the reader. */
+/** A batch whose records are meant for the reader, who must `verify` it first. */
 export interface DataBatch {
   /** Its bounds in the fetched bytes. */
   readonly start: number;
@@ -51,18 +51,42 @@ function isAbortMarker(batch: Buffer): boolean {
   return reader.int() >= 4 && batch[reader.at + 2] === 0 && batch[reader.at + 3] === 0;
 }
 
-function damageOf(batch: Buffer): string | undefined {
-  const magic = batch[AT.magic];
+/** The batch that starts at `start`, whose header must be there in full. */
+export function dataBatchAt(bytes: Buffer, start: number): DataBatch {
+  const baseOffset = readInt64(bytes, start + AT.baseOffset);
+  return {
+    start,
+    end: start + AT.leaderEpoch + bytes.readInt32BE(start + AT.length),
+    baseOffset,
+    nextOffset: baseOffset + bytes.readInt32BE(start + AT.lastOffsetDelta) + 1,
+    attributes: bytes.readInt16BE(start + AT.attributes),
+    count: bytes.readInt32BE(start + AT.count),
+  };
+}
+
+/** The checksum covers the header's counts and flags as well as the records. */
+export function verify(place: TopicPartition, bytes: Buffer, { start, end, baseOffset }: DataBatch): void {
+  if (checksumOf(bytes.subarray(start, end)) !== bytes.readUInt32BE(start + AT.crc)) {
+    throw unreadableBatch(place, baseOffset, "its checksum does not match its bytes");
+  }
+}
+
+function damageOf(bytes: Buffer, start: number, end: number): string | undefined {
+  const magic = end - start > AT.magic ? bytes[start + AT.magic] : MAGIC;
   if (magic < MAGIC) return `it has message format ${magic}, from before Kafka 0.11, which is not supported`;
-  if (magic !== MAGIC || batch.length < AT.records) return "its header is damaged";
-  if (checksumOf(batch) !== batch.readUInt32BE(AT.crc)) return "its checksum does not match its bytes";
-  if (batch.readInt32BE(AT.lastOffsetDelta) < 0 || batch.readInt32BE(AT.count) < 0) return "its header is damaged";
-  return undefined;
+  const isSound =
+    magic === MAGIC &&
+    end - start >= AT.records &&
+    Math.min(bytes.readInt32BE(start + AT.lastOffsetDelta), bytes.readInt32BE(start + AT.count)) >= 0;
+  return isSound ? undefined : "its header is damaged";
 }
 
 /**
- * Checks the whole batches of a fetch, and keeps those that hold committed records. It stops before a damaged batch,
- * and throws only when that one comes first, so that every good record before it is still read.
+ * Goes through the whole batches of a fetch, and keeps those that hold committed records. It stops before a batch with
+ * an impossible header, and throws only when that one comes first, so that every good record before it is still read.
+ *
+ * A batch that is left out is verified here. The others are verified by the thread that reads them, which also brings
+ * them into its cache.
  */
 export function scanBatches(
   { bytes, aborted }: Pick<FetchedRecords, "bytes" | "aborted">,
@@ -74,25 +98,22 @@ export function scanBatches(
   for (let start = 0, end = 0; start + AT.leaderEpoch <= bytes.length; start = end) {
     end = start + AT.leaderEpoch + Math.max(0, bytes.readInt32BE(start + AT.length));
     if (end > bytes.length) break;
-    const batch = bytes.subarray(start, end);
-    const damage = damageOf(batch);
+    const damage = damageOf(bytes, start, end);
     if (damage !== undefined) {
       if (reached > from.offset) break;
       throw unreadableBatch(from, from.offset, damage);
     }
-    const baseOffset = readInt64(batch, AT.baseOffset);
-    const nextOffset = baseOffset + batch.readInt32BE(AT.lastOffsetDelta) + 1;
+    const batch = dataBatchAt(bytes, start);
+    const { baseOffset, nextOffset, attributes, count } = batch;
     if (!Number.isSafeInteger(nextOffset) || (reached > from.offset && baseOffset < reached)) {
+      if (batches.length > 0) verify(from, bytes, batches[batches.length - 1]);
       throw unreadableBatch(from, reached, `it claims to start at offset ${baseOffset}`);
     }
-    const attributes = batch.readInt16BE(AT.attributes);
-    const count = batch.readInt32BE(AT.count);
-    const isAborted = (attributes & TRANSACTIONAL) !== 0 && abortedProducers.covers(batch, nextOffset);
-    if (nextOffset <= reached) continue;
-    reached = nextOffset;
-    if (!isAborted && (attributes & CONTROL) === 0 && count > 0) {
-      batches.push({ start, end, baseOffset, nextOffset, attributes, count });
-    }
+    const isAborted =
+      (attributes & TRANSACTIONAL) !== 0 && abortedProducers.covers(bytes.subarray(start, end), nextOffset);
+    if (nextOffset > reached && !isAborted && (attributes & CONTROL) === 0 && count > 0) batches.push(batch);
+    else verify(from, bytes, batch);
+    reached = Math.max(reached, nextOffset);
   }
   return { bytes, batches, nextOffset: reached };
 }

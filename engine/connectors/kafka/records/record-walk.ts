@@ -2,9 +2,10 @@ import { messageOf } from "../../../../platform/error.ts";
 import { BATCH_ROWS } from "../../../columns/batch.ts";
 import type { TopicPartition } from "../log.ts";
 import { AT, CODEC_BITS, LOG_APPEND_TIME, readInt64, unreadableBatch } from "./batch-header.ts";
-import type { Chunk, DataBatch } from "./batch-scan.ts";
+import { type DataBatch, verify } from "./batch-scan.ts";
 import { COMPRESSIONS, codecFor } from "./compression.ts";
 import { APPEND_TIME, NULL_KEY, NULL_VALUE, RecordRun } from "./record-run.ts";
+import type { RecordSlice } from "./record-slice.ts";
 import { VarintReader } from "./varint.ts";
 
 /** How much is decompressed at a time, unless one batch is larger. */
@@ -38,10 +39,8 @@ function* groupsOf(place: TopicPartition, bytes: Buffer, batches: readonly DataB
   for (let next = 0; next < batches.length; ) {
     const parts: Buffer[] = [];
     const members: BatchGroup["members"][number][] = [];
-    for (let size = 0, rows = 0; next < batches.length && size < GROUP_BYTES; next++) {
+    for (let size = 0; next < batches.length && size < GROUP_BYTES; next++) {
       const batch = batches[next];
-      rows += batch.count;
-      if (rows > BATCH_ROWS && parts.length > 0) break;
       const part = decompress(place, bytes, batch);
       parts.push(part);
       members.push({ batch, start: size, end: size + part.length });
@@ -136,19 +135,14 @@ class BatchWalk {
   }
 }
 
-/** The chunk's records from one offset up to another, in runs of up to `BATCH_ROWS`, none of them empty. */
-export function* walkRecords(
-  place: TopicPartition,
-  chunk: Chunk,
-  fromOffset: number,
-  toOffset: number,
-): Generator<RecordRun> {
-  const wanted = chunk.batches.filter((batch) => batch.nextOffset > fromOffset && batch.baseOffset < toOffset);
-  for (const { data, members } of groupsOf(place, chunk.bytes, wanted)) {
+/** The slice's records, in runs of up to `BATCH_ROWS`, none of them empty. */
+export function* walkRecords({ place, bytes, batches, fromOffset, toOffset }: RecordSlice): Generator<RecordRun> {
+  for (const batch of batches) verify(place, bytes, batch);
+  for (const { data, members } of groupsOf(place, bytes, batches)) {
     let unwalked = members.reduce((records, { batch }) => records + batch.count, 0);
     let run: RecordRun | undefined;
     for (const member of members) {
-      const walk = new BatchWalk(chunk.bytes, data, member);
+      const walk = new BatchWalk(bytes, data, member);
       unwalked -= walk.left;
       while (walk.left > 0) {
         run ??= new RecordRun(place, data, evenShare(unwalked + walk.left));

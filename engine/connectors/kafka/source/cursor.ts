@@ -2,6 +2,11 @@ import type { FetchResult } from "../log.ts";
 import { type Chunk, scanBatches } from "../records/batch-scan.ts";
 import type { LivePartition } from "./subscription.ts";
 
+export interface Tally {
+  offsets: number;
+  bytes: number;
+}
+
 /** How far one partition has been read, and what has been fetched beyond that. */
 export class Cursor {
   place: LivePartition;
@@ -18,9 +23,10 @@ export class Cursor {
   limit = Infinity;
   /** Why the last fetch gave nothing. No more are sent until somebody has dealt with it. */
   problem: "outOfRange" | Error | undefined;
-  /** Bytes an offset, as last measured on the wire and after decompression. */
+  /** Bytes an offset, as last measured on the wire. */
   fetchedDensity: number | undefined;
-  decodedDensity: number | undefined;
+  /** The last stretch that had records. Its bytes after decompression are counted by whoever walks them. */
+  lastRead: Tally | undefined;
 
   constructor(place: LivePartition, position: number) {
     this.place = place;

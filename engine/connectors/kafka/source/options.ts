@@ -100,7 +100,7 @@ const SHAPE = {
   "kafka.group.id": option.text().optional(),
   "kafka.isolation.level": option.choice("read_committed", "read_uncommitted").default("read_committed"),
   "kafka.fetch.max.bytes": option.integer(1).default(8 * 2 ** 20),
-  "kafka.max.partition.fetch.bytes": option.integer(1).default(2 * 2 ** 20),
+  "kafka.max.partition.fetch.bytes": option.integer(1).default(4 * 2 ** 20),
   "kafka.fetch.max.wait.ms": option.integer(1).default(3000),
 };
 

@@ -78,7 +78,8 @@ export class Prefetcher {
     const hasRoom = this.#heldBytes() < HELD_BYTES;
     const share = this.#shareBytes();
     this.#send(false, (cursor) => {
-      if (this.#focusBytes(cursor) > 0) return cursor.bufferedBytes < this.#settings.maxPartitionBytes;
+      // One full answer is read while the next is on its way.
+      if (this.#focusBytes(cursor) > 0) return cursor.bufferedBytes < 2 * this.#settings.maxPartitionBytes;
       const hasBacklog = cursor.fetchOffset < Math.min(cursor.limit, cursor.endOffset ?? 0);
       return hasRoom && hasBacklog && cursor.bufferedBytes < share;
     });

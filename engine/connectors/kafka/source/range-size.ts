@@ -2,8 +2,8 @@ import type { Cursor } from "./cursor.ts";
 
 const UNKNOWN_DENSITY_BYTES = 1024;
 
-export function densityOf(cursor: Cursor): number | undefined {
-  return cursor.decodedDensity ?? cursor.fetchedDensity;
+export function densityOf({ lastRead, fetchedDensity }: Cursor): number | undefined {
+  return lastRead?.bytes && lastRead.offsets > 0 ? lastRead.bytes / lastRead.offsets : fetchedDensity;
 }
 
 /**

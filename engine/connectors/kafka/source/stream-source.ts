@@ -4,6 +4,8 @@ import type { OpenSourceRequest, PollRequest, Position, SourceRange, StreamSourc
 import type { ConnectorContext } from "../../connector.ts";
 import { type Log, parsePartitionKey } from "../log.ts";
 import { batchOfRun } from "../records/record-columns.ts";
+import type { RecordSlice } from "../records/record-slice.ts";
+import { walkRecords } from "../records/record-walk.ts";
 import type { Cursor } from "./cursor.ts";
 import { GroupProgress } from "./group-progress.ts";
 import { LATEST, type SourceOptions } from "./options.ts";
@@ -14,6 +16,12 @@ import { TopicReader } from "./topic-reader.ts";
 const EMPTY_WAIT_MS = 250;
 /** Enough for an election. The query retries by itself after that, and shows the outage in its status. */
 const POLL_PATIENCE_MS = 10_000;
+
+export interface UncountedSlice {
+  readonly slice: RecordSlice;
+  /** Takes the size of its records after decompression. */
+  count(bytes: number): void;
+}
 
 /** Decides how far each micro-batch goes, and reads it. */
 export class KafkaSource implements StreamSource {
@@ -70,9 +78,22 @@ export class KafkaSource implements StreamSource {
   }
 
   async *read(from: Position, to: Position, signal: AbortSignal): AsyncGenerator<Batch> {
-    for await (const run of this.#reader.read(from, this.#owned(to), signal)) {
-      this.bytesRead += run.bytes;
-      yield batchOfRun(run, this.#request.columns);
+    for await (const { slice, count } of this.slices(from, to, signal)) {
+      for (const run of walkRecords(slice)) {
+        count(run.bytes);
+        yield batchOfRun(run, this.#request.columns);
+      }
+    }
+  }
+
+  /** What `read` gives, for a caller that has the records walked elsewhere. It must count them before the next poll. */
+  async *slices(from: Position, to: Position, signal: AbortSignal): AsyncGenerator<UncountedSlice> {
+    for await (const { slice, tally } of this.#reader.slices(from, this.#owned(to), signal)) {
+      const count = (bytes: number) => {
+        tally.bytes += bytes;
+        this.bytesRead += bytes;
+      };
+      yield { slice, count };
     }
   }
 

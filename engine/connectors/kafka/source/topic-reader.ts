@@ -4,9 +4,10 @@ import type { Logger } from "../../../../platform/logger.ts";
 import type { Position } from "../../../plan/table.ts";
 import { describePartition, type Isolation, type Log, parsePartitionKey, type TopicPartition } from "../log.ts";
 import type { RecordRun } from "../records/record-run.ts";
+import { type RecordSlice, slicesOf } from "../records/record-slice.ts";
 import { walkRecords } from "../records/record-walk.ts";
 import { retrying } from "../retry.ts";
-import type { Cursor } from "./cursor.ts";
+import type { Cursor, Tally } from "./cursor.ts";
 import { DataLoss } from "./data-loss.ts";
 import { type OffsetSpec, resolveOffsets } from "./offset-spec.ts";
 import { type FetchSettings, Prefetcher } from "./prefetcher.ts";
@@ -80,10 +81,19 @@ export class TopicReader {
 
   /** The records from `from` up to `to`, partition by partition. */
   async *read(from: Position, to: Position, signal: AbortSignal): AsyncGenerator<RecordRun> {
+    for await (const { slice } of this.slices(from, to, signal)) yield* walkRecords(slice);
+  }
+
+  /** The same records, not yet walked. Their bytes should be added to `tally`, which sizes the next range. */
+  async *slices(
+    from: Position,
+    to: Position,
+    signal: AbortSignal,
+  ): AsyncGenerator<{ slice: RecordSlice; tally: Tally }> {
     for (const stretch of await this.patiently(() => this.#stretches(from, to), signal)) {
       const { cursor } = stretch;
       const startOffset = cursor.position;
-      let bytes = 0;
+      const tally = { offsets: 0, bytes: 0 };
       while (cursor.position < stretch.endOffset) {
         this.prefetcher.focus(cursor, stretch.endOffset);
         const [chunk] = cursor.chunks;
@@ -91,16 +101,16 @@ export class TopicReader {
           await this.patiently(() => this.#awaitChunk(stretch, to, signal), signal);
           continue;
         }
-        for (const run of walkRecords(cursor.place, chunk, cursor.position, stretch.endOffset)) {
+        for (const slice of slicesOf(cursor.place, chunk, cursor.position, stretch.endOffset)) {
           signal.throwIfAborted();
-          bytes += run.bytes;
-          yield run;
+          cursor.lastRead = tally;
+          yield { slice, tally };
           // The socket is only drained between turns of the event loop, and the broker stops sending when it is full.
           if (this.prefetcher.isFetching) await nextTurn();
         }
         cursor.advanceTo(Math.min(chunk.nextOffset, stretch.endOffset));
       }
-      if (bytes > 0) cursor.decodedDensity = bytes / (cursor.position - startOffset);
+      tally.offsets = cursor.position - startOffset;
     }
     this.prefetcher.prefetch();
   }
