@@ -1,5 +1,6 @@
 import kafkajs, { type Admin, type Kafka, type Producer } from "kafkajs";
 import { Session, t } from "millrace";
+import type { Departure } from "../../examples/flights/departure.ts";
 import { departures } from "../../examples/flights/records.ts";
 import { untilLed } from "../../scripts/parts/kafka-admin.ts";
 import { TOPICS, type TopicFormat, type TopicKind } from "./formats.ts";
@@ -7,6 +8,20 @@ import { TOPICS, type TopicFormat, type TopicKind } from "./formats.ts";
 const PARTITIONS = 8;
 const RECORDS_PER_WRITE = 20_000;
 const KeyValue = t.struct({ key: t.string(), value: t.binary() });
+
+/** The real flights span the first half of a year. */
+const PASS_MS = 182 * 86_400_000;
+
+/** The flights over and over, each time half a year later, so that a longer topic has new groups at the same rate. */
+async function* endlessDepartures(session: Session): AsyncIterable<Departure> {
+  for (let pass = 0, id = 0; ; pass++) {
+    for await (const departure of departures(session)) {
+      departure.id = ++id;
+      departure.ts.setTime(departure.ts.getTime() + pass * PASS_MS);
+      yield departure;
+    }
+  }
+}
 
 export interface FilledTopic {
   readonly name: string;
@@ -68,7 +83,7 @@ export class Topics {
     }
     console.error(`Filling ${name}`);
     let pending: { key: string; value: Uint8Array }[] = [];
-    for await (const departure of departures(this.session)) {
+    for await (const departure of endlessDepartures(this.session)) {
       const record = { key: departure.origin, value: Buffer.from(format.encode(departure)) };
       for (let copy = 0; copy < copies; copy++) pending.push(record);
       if (pending.length < RECORDS_PER_WRITE && departure.id < distinct) continue;

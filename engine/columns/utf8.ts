@@ -1,31 +1,36 @@
-const CACHE_SLOTS = 4096;
+const CACHE_BITS = 13;
 const LONGEST_CACHED = 24;
-const recent: string[] = new Array(CACHE_SLOTS).fill("");
+/** A slot's length, and then its bytes. */
+const SLOT_WORDS = 8;
+const recent: string[] = new Array(2 ** CACHE_BITS).fill("");
+const recentWords = new Int32Array(SLOT_WORDS << CACHE_BITS);
+
+/** Up to four bytes from `at`, padded with zeros from `end` on. */
+export function wordAt(data: Uint8Array, at: number, end: number): number {
+  if (at + 4 <= end) return data[at] | (data[at + 1] << 8) | (data[at + 2] << 16) | (data[at + 3] << 24);
+  return data[at] | (at + 1 < end ? data[at + 1] << 8 : 0) | (at + 2 < end ? data[at + 2] << 16 : 0);
+}
 
 /**
- * Bytes to a string, with U+FFFD for bad bytes. Codes, tags and keys repeat, and comparing with the last string of the
- * same hash is several times cheaper than Node's decoder, so short ASCII text goes through a small cache.
+ * Bytes to a string, with U+FFFD for bad bytes. Codes, tags and keys repeat, and comparing with the last text of the
+ * same hash is several times cheaper than Node's decoder, so short text goes through a small cache.
  */
 export function decodeUtf8(data: Buffer, start: number, end: number): string {
   const length = end - start;
   if (length > LONGEST_CACHED) return data.toString("utf8", start, end);
-  let hash = length;
-  let bits = 0;
-  for (let i = start; i < end; i++) {
-    hash = (Math.imul(hash, 31) + data[i]) | 0;
-    bits |= data[i];
+  let hash = 0;
+  for (let i = start; i < end; i += 4) hash = Math.imul((hash >>> 15) ^ hash ^ wordAt(data, i, end), 0x9e3779b1);
+  const slot = hash >>> (32 - CACHE_BITS);
+  let at = SLOT_WORDS * slot;
+  let differences = recentWords[at] ^ length;
+  recentWords[at++] = length;
+  for (let i = start; i < end; i += 4) {
+    const word = wordAt(data, i, end);
+    differences |= recentWords[at] ^ word;
+    recentWords[at++] = word;
   }
-  if (bits >= 0x80) return data.toString("utf8", start, end);
-  const slot = (hash ^ (hash >>> 12)) & (CACHE_SLOTS - 1);
-  const cached = recent[slot];
-  if (cached.length === length) {
-    let matched = 0;
-    while (matched < length && cached.charCodeAt(matched) === data[start + matched]) matched++;
-    if (matched === length) return cached;
-  }
-  const text = data.toString("latin1", start, end);
-  recent[slot] = text;
-  return text;
+  if (differences !== 0) recent[slot] = data.toString("utf8", start, end);
+  return recent[slot];
 }
 
 /** Writes `text` at `at` and returns the position after it. There must be room for three bytes a character. */

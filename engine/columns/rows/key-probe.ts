@@ -2,10 +2,11 @@ import { type Code, js } from "../../../platform/code.ts";
 import { type DataType, isFloating } from "../../../schemas/data-type.ts";
 import { isNullAt } from "../bitmap.ts";
 import { type Column, layoutOf } from "../column.ts";
+import { wordAt } from "../utf8.ts";
 import { LoopUnit } from "./loop-unit.ts";
 import { emitWriteRow, RowCodec } from "./row-codec.ts";
 import type { RowStore } from "./row-store.ts";
-import { WordWriter, wordAt } from "./word-stream.ts";
+import { WordWriter } from "./word-stream.ts";
 
 /** What generated code sees of a `KeyTable`. Adding a key may replace any array. */
 export interface ProbedTable {

@@ -1,16 +1,11 @@
 import type { Integer } from "../../../schemas/value.ts";
 import { grown } from "../arrays.ts";
 import type { BytesBuilder } from "../builder.ts";
+import { wordAt } from "../utf8.ts";
 import { readInt64, readInt128, writeInt64, writeInt128 } from "../words.ts";
 
 const double = new Float64Array(1);
 const doubleWords = new Int32Array(double.buffer);
-
-/** Up to four bytes from `at`, padded with zeros from `end` on. */
-export function wordAt(data: Uint8Array, at: number, end: number): number {
-  if (at + 4 <= end) return data[at] | (data[at + 1] << 8) | (data[at + 2] << 16) | (data[at + 3] << 24);
-  return data[at] | (at + 1 < end ? data[at + 1] << 8 : 0) | (at + 2 < end ? data[at + 2] << 16 : 0);
-}
 
 /** Appends to a growing run of 32-bit words. Whole words hash and compare several times faster than bytes. */
 export class WordWriter {

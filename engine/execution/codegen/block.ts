@@ -83,19 +83,19 @@ export class Block {
   }
 
   attribute(id: number, name: string): Operand {
-    const operand = this.#find(`attribute ${id}`);
+    const operand = this.find(`attribute ${id}`);
     if (operand === undefined) throw new Error(`The plan reads ${name}#${id}, which its input does not have.`);
     return operand;
   }
 
   /** What is already in scope under `key`, or else what `compute` adds to this block. */
   once<T extends Operand>(key: string, compute: () => T): T {
-    const operand = (this.#find(key) as T | undefined) ?? compute();
+    const operand = (this.find(key) as T | undefined) ?? compute();
     this.#known.set(key, operand);
     return operand;
   }
 
-  #find(key: string): Operand | undefined {
+  find(key: string): Operand | undefined {
     for (let block: Block | undefined = this; block !== undefined; block = block.#parent) {
       const operand = block.#known.get(key);
       if (operand !== undefined) return operand;

@@ -5,6 +5,7 @@ import type { Expression, ExpressionOf } from "../../plan/logical/expression.ts"
 import type { Block } from "./block.ts";
 import { comparison, emitNullSafeEquals, fitsInSet } from "./comparison.ts";
 import { emitFromObject } from "./from-object.ts";
+import { fieldsReadBy } from "./lambda-reads.ts";
 import { emitField, emitIfNull, emitValue, literalOperand, nullTest, type Operand, valueOperand } from "./operand.ts";
 import { emitToObject } from "./to-object.ts";
 
@@ -15,9 +16,11 @@ import { emitToObject } from "./to-object.ts";
 export function emitExpression(block: Block, expression: Expression): Operand {
   if (expression.kind === "attribute") return block.attribute(expression.id, expression.name);
   if (expression.kind === "literal") return literalOperand(block, expression.type, expression.value);
-  return block.once(`expression ${block.unit.expressionIds.idOf(expression)}`, () =>
-    emitComputation(block, expression),
-  );
+  return block.once(keyOf(block, expression), () => emitComputation(block, expression));
+}
+
+function keyOf(block: Block, expression: Expression): string {
+  return `expression ${block.unit.expressionIds.idOf(expression)}`;
 }
 
 /** A variable or literal that holds the expression's value. */
@@ -68,12 +71,23 @@ function emitComputation(block: Block, expression: Exclude<Expression, { kind: "
     case "toObject":
       return valueOperand(type, emitToObject(block, expression.encoder, operand(0)));
     case "invoke": {
-      const call = js`${block.constant(expression.fn, "lambda")}(${values()})`;
+      const call = js`${block.constant(expression.fn, "lambda")}(${emitLambdaArguments(block, expression)})`;
       return computed("result", type.kind === "boolean" ? js`context.truthOf(${call})` : call);
     }
     case "fromObject":
       return emitFromObject(block, expression.encoder, expression.label, emitEvaluation(block, args[0]));
   }
+}
+
+/** A row that is made into an object for one lambda gets only the fields that the lambda can read. */
+function emitLambdaArguments(block: Block, { fn, args }: ExpressionOf<"invoke">): Code {
+  const values = args.map((arg, index) => {
+    const isUnmade = index === 0 && arg.kind === "toObject" && block.find(keyOf(block, arg)) === undefined;
+    const usage = !isUnmade || arg.encoder.shape.kind !== "struct" || fieldsReadBy(fn);
+    if (!isUnmade || usage === true) return emitEvaluation(block, arg);
+    return emitToObject(block, arg.encoder, emitExpression(block, arg.args[0]), "", usage);
+  });
+  return joinCode(values);
 }
 
 /** Evaluates the operands from the left, gives null at the first that is null, and otherwise gives `compute`. */

@@ -1,10 +1,13 @@
 import { type Code, joinCode, js } from "../../../platform/code.ts";
 import { MillraceError } from "../../../platform/error.ts";
-import type { Encoder, EncoderField } from "../../../schemas/encoder.ts";
+import type { Encoder } from "../../../schemas/encoder.ts";
 import type { Integer } from "../../../schemas/value.ts";
+import type { Usage } from "../../functions/definition.ts";
 import { scalarReader } from "../scalar-forms.ts";
 import type { Block } from "./block.ts";
 import { emitField, emitValue, nullTest, type Operand, valueOperand } from "./operand.ts";
+
+type StructShape = Encoder<unknown>["shape"] & { readonly kind: "struct" };
 
 export function fieldPath(parent: string, name: string): string {
   return parent === "" ? name : `${parent}.${name}`;
@@ -38,29 +41,67 @@ function sourceObject(encoder: Encoder<unknown>, operand: Operand): Code | undef
   return intact && whole.encoder === encoder ? whole.object : undefined;
 }
 
-/** Makes the JavaScript value that a user sees. */
-export function emitToObject(block: Block, encoder: Encoder<unknown>, operand: Operand, path = ""): Code {
+function emitNullCheck(block: Block, encoder: Encoder<unknown>, isNull: Code, path: string): void {
+  block.once(`checked ${isNull.text}`, () => {
+    block.add(js`if (${isNull}) throw ${block.constant(unexpectedNull)}(${block.constant(path, "path")});`);
+    return valueOperand(encoder.type, js`null`);
+  });
+}
+
+/**
+ * Makes the JavaScript value that a user sees. Of a struct, only the fields in `usage` are made. The others are checked
+ * all the same, so the same rows fail whatever a lambda reads.
+ */
+export function emitToObject(
+  block: Block,
+  encoder: Encoder<unknown>,
+  operand: Operand,
+  path = "",
+  usage: Usage = true,
+): Code {
   if (encoder.type.kind === "object") return emitValue(block, operand);
   const source = sourceObject(encoder, operand);
   if (source !== undefined) return source;
   const isNull = nullTest(block, operand);
-  if (isNull === undefined) return emitPresent(block, encoder, operand, path);
-  if (!encoder.isNullable) {
-    block.add(js`if (${isNull}) throw ${block.constant(unexpectedNull)}(${block.constant(path, "path")});`);
-    return emitPresent(block, encoder, operand, path);
-  }
+  if (isNull !== undefined && !encoder.isNullable) emitNullCheck(block, encoder, isNull, path);
+  if (isNull === undefined || !encoder.isNullable) return emitPresent(block, encoder, operand, path, usage);
   const object = block.declare("object");
   block.nest(js`if (!(${isNull}))`, (inner) =>
-    inner.add(js`${object} = ${emitPresent(inner, encoder, operand, path)};`),
+    inner.add(js`${object} = ${emitPresent(inner, encoder, operand, path, usage)};`),
   );
   return object;
 }
 
-function emitPresent(block: Block, { type, shape }: Encoder<unknown>, operand: Operand, path: string): Code {
-  const fieldsOf = (fields: readonly EncoderField[]) =>
-    fields.map(({ name, encoder }, i) =>
-      emitToObject(block, encoder, emitField(block, operand, i), fieldPath(path, name)),
-    );
+function emitUnread(block: Block, encoder: Encoder<unknown>, operand: Operand, path: string): void {
+  const isNull = nullTest(block, operand);
+  if (encoder.shape.kind !== "scalar") emitToObject(block, encoder, operand, path, new Map());
+  else if (isNull !== undefined && !encoder.isNullable && encoder.type.kind !== "object") {
+    emitNullCheck(block, encoder, isNull, path);
+  }
+}
+
+function emitStruct(block: Block, shape: StructShape, operand: Operand, path: string, usage: Usage): Code {
+  // Any other name is the prototype's, and may be a getter that reads every field.
+  const isWhole = usage === true || [...usage.keys()].some((read) => !shape.fields.some(({ name }) => name === read));
+  const entries = shape.fields.flatMap(({ name, encoder }, i) => {
+    const [field, inner] = [emitField(block, operand, i), fieldPath(path, name)];
+    const used = isWhole || usage.get(name);
+    // A computed key always makes an own property, even one named __proto__.
+    if (used) return js`[${block.constant(name, "name")}]: ${emitToObject(block, encoder, field, inner, used)}`;
+    emitUnread(block, encoder, field, inner);
+    return [];
+  });
+  if (shape.prototype) entries.unshift(js`__proto__: ${block.constant(shape.prototype, "prototype")}`);
+  return block.define("object", js`{ ${joinCode(entries)} }`);
+}
+
+function emitPresent(
+  block: Block,
+  { type, shape }: Encoder<unknown>,
+  operand: Operand,
+  path: string,
+  usage: Usage,
+): Code {
   switch (shape.kind) {
     case "scalar": {
       const read = scalarReader(type);
@@ -72,16 +113,14 @@ function emitPresent(block: Block, { type, shape }: Encoder<unknown>, operand: O
         "object",
         js`${block.constant(safeNumber)}(${emitValue(block, operand)}, ${block.constant(path, "path")})`,
       );
-    case "tuple":
-      return block.define("tuple", js`[${joinCode(fieldsOf(shape.fields))}]`);
-    case "struct": {
-      // A computed key always makes an own property, even one named __proto__.
-      const entries = fieldsOf(shape.fields).map(
-        (value, i) => js`[${block.constant(shape.fields[i].name, "name")}]: ${value}`,
+    case "tuple": {
+      const items = shape.fields.map(({ name, encoder }, i) =>
+        emitToObject(block, encoder, emitField(block, operand, i), fieldPath(path, name)),
       );
-      if (shape.prototype) entries.unshift(js`__proto__: ${block.constant(shape.prototype, "prototype")}`);
-      return block.define("object", js`{ ${joinCode(entries)} }`);
+      return block.define("tuple", js`[${joinCode(items)}]`);
     }
+    case "struct":
+      return emitStruct(block, shape, operand, path, usage);
     case "array": {
       const array = block.define("array", js`[]`);
       const element = block.unit.program.name("element");

@@ -4,11 +4,11 @@ import type { Expression } from "../logical/expression.ts";
 
 const NO_FIELDS: Usage = new Map();
 
-function merge(a: Usage | undefined, b: Usage): Usage {
+export function mergeUsages(a: Usage | undefined, b: Usage): Usage {
   if (a === undefined) return b;
   if (a === true || b === true) return true;
   const fields = new Map(a);
-  for (const [name, usage] of b) fields.set(name, merge(a.get(name), usage));
+  for (const [name, usage] of b) fields.set(name, mergeUsages(a.get(name), usage));
   return fields;
 }
 
@@ -25,7 +25,7 @@ export class Usages {
   }
 
   add(id: number, usage: Usage): void {
-    this.#byId.set(id, merge(this.#byId.get(id), usage));
+    this.#byId.set(id, mergeUsages(this.#byId.get(id), usage));
   }
 
   /** Notes that `usage` of the value of `expression` is needed. */

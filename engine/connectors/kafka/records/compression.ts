@@ -1,6 +1,7 @@
 import { createRequire } from "node:module";
 import { gunzipSync, gzipSync } from "node:zlib";
-import { lz4Bound, snappyLength, zstdBound } from "./decompressed-size.ts";
+import { snappyLength, zstdBound } from "./decompressed-size.ts";
+import { type Lz4Block, lz4Blocks } from "./lz4-frames.ts";
 
 /** In the order of their numbers in a batch's attributes. */
 export const COMPRESSIONS = ["none", "gzip", "snappy", "lz4", "zstd"] as const;
@@ -11,7 +12,8 @@ export const MAX_DECOMPRESSED_BYTES = 128 * 2 ** 20;
 
 interface Codec {
   compress(bytes: Buffer): Buffer;
-  decompress(bytes: Buffer): Buffer;
+  /** The pieces are to be joined. */
+  decompress(bytes: Buffer): Buffer[];
 }
 
 const require = createRequire(import.meta.url);
@@ -38,13 +40,31 @@ function snappyBlocks(bytes: Buffer): Buffer[] {
   return blocks;
 }
 
+const USUAL_LZ4_RATIO = 8;
+
+/**
+ * The library reads a block at least twice as fast as a frame, for which it allocates the largest block allowed. It
+ * wants to be told the room that a block needs. A frame's own checksums are not read, since the batch's covers them.
+ */
+function expandLz4(lz4: typeof import("lz4-napi"), { bytes, boundBytes }: Lz4Block): Buffer {
+  const sized = Buffer.allocUnsafe(4 + bytes.length);
+  bytes.copy(sized, 4);
+  try {
+    sized.writeUInt32LE(Math.min(boundBytes, USUAL_LZ4_RATIO * bytes.length));
+    return lz4.uncompressSync(sized);
+  } catch {
+    sized.writeUInt32LE(boundBytes);
+    return lz4.uncompressSync(sized);
+  }
+}
+
 const LOADERS: Record<Compression, () => Codec> = {
-  none: () => ({ compress: (bytes) => bytes, decompress: (bytes) => bytes }),
+  none: () => ({ compress: (bytes) => bytes, decompress: (bytes) => [bytes] }),
   gzip: () => ({
     compress: (bytes) => gzipSync(bytes),
     decompress(bytes) {
       try {
-        return gunzipSync(bytes, { maxOutputLength: MAX_DECOMPRESSED_BYTES });
+        return [gunzipSync(bytes, { maxOutputLength: MAX_DECOMPRESSED_BYTES })];
       } catch (error) {
         throw (error as NodeJS.ErrnoException).code === "ERR_BUFFER_TOO_LARGE" ? new Error(TOO_LARGE) : error;
       }
@@ -57,8 +77,7 @@ const LOADERS: Record<Compression, () => Codec> = {
       decompress(bytes) {
         const blocks = snappyBlocks(bytes);
         checkSize(blocks.reduce((total, block) => total + snappyLength(block), 0));
-        const parts = blocks.map((block) => snappy.uncompressSync(block) as Buffer);
-        return parts.length === 1 ? parts[0] : Buffer.concat(parts);
+        return blocks.map((block) => snappy.uncompressSync(block) as Buffer);
       },
     };
   },
@@ -67,8 +86,10 @@ const LOADERS: Record<Compression, () => Codec> = {
     return {
       compress: (bytes) => lz4.compressFrameSync(bytes),
       decompress(bytes) {
-        checkSize(lz4Bound(bytes));
-        return lz4.decompressFrameSync(bytes);
+        const blocks = lz4Blocks(bytes);
+        checkSize(blocks.reduce((total, block) => total + block.boundBytes, 0));
+        if (blocks.some((block) => block.isLinked)) return [lz4.decompressFrameSync(bytes)];
+        return blocks.map((block) => (block.isCompressed ? expandLz4(lz4, block) : block.bytes));
       },
     };
   },
@@ -80,7 +101,7 @@ const LOADERS: Record<Compression, () => Codec> = {
       compress: (bytes) => encoder.encodeSync(bytes),
       decompress(bytes) {
         checkSize(zstdBound(bytes));
-        return decoder.decodeSync(bytes);
+        return [decoder.decodeSync(bytes)];
       },
     };
   },

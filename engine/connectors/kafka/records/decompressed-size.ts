@@ -10,27 +10,6 @@ export function snappyLength(block: Buffer): number {
   return length;
 }
 
-const LZ4_MAGIC = 0x184d2204;
-const LZ4_GREATEST_RATIO = 255;
-
-export function lz4Bound(bytes: Buffer): number {
-  let bound = 0;
-  for (let at = 0; at < bytes.length; ) {
-    if (bytes.readUInt32LE(at) !== LZ4_MAGIC) throw new Error("it is not an LZ4 frame");
-    const flags = bytes.readUInt8(at + 4);
-    const blockLimit = 2 ** (8 + 2 * ((bytes.readUInt8(at + 5) >> 4) & 7));
-    const [hasDictionary, hasChecksum, hasSize, hasBlockChecksums] = [0x01, 0x04, 0x08, 0x10].map((bit) => flags & bit);
-    at += 7 + (hasSize ? 8 : 0) + (hasDictionary ? 4 : 0);
-    for (let header = bytes.readInt32LE(at); header !== 0; header = bytes.readInt32LE(at)) {
-      const size = header & 0x7fffffff;
-      bound += header < 0 ? size : Math.min(blockLimit, size * LZ4_GREATEST_RATIO);
-      at += 4 + size + (hasBlockChecksums ? 4 : 0);
-    }
-    at += hasChecksum ? 8 : 4;
-  }
-  return bound;
-}
-
 const ZSTD_MAGIC = 0xfd2fb528;
 const ZSTD_BLOCK_LIMIT = 128 * 1024;
 const ZSTD_RUN_BLOCK = 1;

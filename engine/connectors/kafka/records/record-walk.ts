@@ -17,7 +17,7 @@ interface BatchGroup {
   readonly members: readonly { readonly batch: DataBatch; readonly start: number; readonly end: number }[];
 }
 
-function decompress(place: TopicPartition, bytes: Buffer, batch: DataBatch): Buffer {
+function decompress(place: TopicPartition, bytes: Buffer, batch: DataBatch): Buffer[] {
   const compression = COMPRESSIONS[batch.attributes & CODEC_BITS];
   if (compression === undefined) throw unreadableBatch(place, batch.baseOffset, "its compression type is unknown");
   const codec = codecFor(compression);
@@ -41,10 +41,12 @@ function* groupsOf(place: TopicPartition, bytes: Buffer, batches: readonly DataB
     const members: BatchGroup["members"][number][] = [];
     for (let size = 0; next < batches.length && size < GROUP_BYTES; next++) {
       const batch = batches[next];
-      const part = decompress(place, bytes, batch);
-      parts.push(part);
-      members.push({ batch, start: size, end: size + part.length });
-      size += part.length;
+      const start = size;
+      for (const part of decompress(place, bytes, batch)) {
+        parts.push(part);
+        size += part.length;
+      }
+      members.push({ batch, start, end: size });
     }
     yield { data: parts.length === 1 ? parts[0] : Buffer.concat(parts), members };
   }

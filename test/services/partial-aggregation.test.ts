@@ -1,0 +1,79 @@
+import { EmbeddedLog } from "millrace/testing";
+import { expect, it, onTestFinished, vi } from "vitest";
+import { rowsOf } from "../../engine/columns/batch.ts";
+import { StreamingAggregate } from "../../engine/streaming/operators/aggregate.ts";
+import { temporaryFolder } from "../support/folders.ts";
+import { pipelineFile, startService } from "./service.ts";
+
+const ROUND = 6000;
+const PARTITIONS = 5;
+const QUERIES = ["tumbling", "sliding", "inexact"];
+
+/** In the last rounds, four partitions each get one kind of record that a partial result cannot hold. */
+function eventOf(round: number, i: number, isTroubled: boolean): string {
+  const event = { ts: 1_700_000_000 + 60 * round + (i % 50), key: i % 7 ? `k${i % 7}` : null, n: String(i + 1) };
+  if (i % 400 === 4) event.n = String(2n ** 62n * (i % 800 === 4 ? 1n : -1n));
+  if (isTroubled && i === 100) return "{";
+  if (isTroubled && i === 101) event.ts = 1_600_000_000;
+  if (isTroubled && i === 102) event.ts = 4_000_000_000;
+  if (isTroubled && i === 103) event.n = "0";
+  return `{"ts":${event.ts},"key":${JSON.stringify(event.key)},"n":${event.n}}`;
+}
+
+async function totalsService(workers: number) {
+  const kafka = new EmbeddedLog();
+  kafka.createTopic("events", { partitions: PARTITIONS });
+  for (const topic of ["events.dlq", "events.late"]) kafka.createTopic(topic, { partitions: 1 });
+  const service = await startService({
+    pipeline: { file: pipelineFile("totals") },
+    ingest: { dataDir: temporaryFolder(), workers },
+    session: { kafka },
+  });
+  onTestFinished(() => service.stop());
+  const { engine, queries } = service.supervisor;
+  return {
+    queries,
+    async ask(sql: string) {
+      const rows = [];
+      for await (const batch of (await engine.backend.execute(engine.sql(sql))).batches) rows.push(...rowsOf(batch));
+      return rows;
+    },
+    async feed(round: number, isTroubled: boolean) {
+      const recordOf = (_, i) => ({ partition: i % PARTITIONS, value: eventOf(round, i, isTroubled) });
+      kafka.append("events", Array.from({ length: ROUND }, recordOf));
+      for (const query of queries) await query.current.processAllAvailable();
+    },
+    setAside: (topic: string) =>
+      kafka
+        .read(topic)
+        .map(({ value }) => String(value))
+        .sort(),
+  };
+}
+
+it("threads that add rows up give the totals, watermarks, late records and dead letters that one thread gives", async () => {
+  const merge = vi.spyOn(StreamingAggregate.prototype, "merge");
+  onTestFinished(() => merge.mockRestore());
+  const [many, one] = [await totalsService(2), await totalsService(1)];
+  const isShared = async (name: string) => (await many.ask(`SELECT sum(on_threads) FROM ${name}`))[0][0] > 0;
+  let plainRounds = 0;
+  do {
+    await many.feed(plainRounds++, false);
+    await many.queries[0].current.awaitTermination(250);
+  } while ((await Promise.all(QUERIES.map(isShared))).includes(false));
+  for (let round = plainRounds; round < plainRounds + 12; round++) await many.feed(round, true);
+  for (let round = 0; round < plainRounds + 12; round++) await one.feed(round, round >= plainRounds);
+
+  const merged = new Set(merge.mock.contexts.map(({ label }) => label));
+  expect([...merged].map((label) => label.endsWith("in panes")).sort()).toEqual([false, true]);
+  for (const [index, name] of QUERIES.entries()) {
+    const sql = `SELECT * EXCEPT (on_threads) FROM ${name} ORDER BY window, key`;
+    expect(await many.ask(sql)).toEqual(await one.ask(sql));
+    const [ours, theirs] = [many, one].map(({ queries }) => queries[index]);
+    expect(ours.totals).toEqual(theirs.totals);
+    expect(ours.current.lastProgress.eventTime.watermark).toBe(theirs.current.lastProgress.eventTime.watermark);
+  }
+  expect(one.setAside("events.dlq")).toHaveLength(3 * 12 * QUERIES.length);
+  expect(one.setAside("events.late")).toHaveLength(12 * QUERIES.length);
+  for (const topic of ["events.dlq", "events.late"]) expect(many.setAside(topic)).toEqual(one.setAside(topic));
+});
