@@ -1,27 +1,12 @@
 import type { ExplainMode } from "../../engine/api/backend.ts";
-import { schemaOf } from "../../engine/plan/logical/output.ts";
-import { parseOutputMode, splitOptions } from "../../engine/streaming/options.ts";
-import { describeOutput } from "../../engine/streaming/planning/output-shape.ts";
-import { checkSupported } from "../../engine/streaming/planning/supported.ts";
-import type { SinkProvider } from "../../engine/streaming/sink.ts";
-import type { StartRequest } from "../../engine/streaming/start.ts";
+import { checkQuery, type StartRequest } from "../../engine/streaming/start.ts";
 import { MillraceError } from "../../platform/error.ts";
 import { createLogger } from "../../platform/logger.ts";
 import { loadPipeline } from "../../services/ingest/pipeline.ts";
 import type { SourceFlags } from "../flags.ts";
 
-async function checkQuery(request: StartRequest): Promise<SinkProvider> {
-  const plan = await request.analyze(new Map());
-  const outputMode = parseOutputMode(request.outputMode);
-  const [, options] = splitOptions(request.options);
-  checkSupported(plan, outputMode);
-  return request.createSink({
-    schema: schemaOf(plan),
-    options,
-    outputMode,
-    queryName: request.name,
-    ...describeOutput(plan, outputMode),
-  });
+async function sinkNameOf(request: StartRequest): Promise<string> {
+  return (await checkQuery(request, await request.analyze(new Map()))).sink.name;
 }
 
 /** Checks all that can be checked without starting: names, types, options, and whether each plan fits its mode. */
@@ -37,7 +22,7 @@ export async function explain(
       await spark?.checkStream(writer.query, target);
       const sink = spark
         ? `${target.format} on Spark`
-        : (await checkQuery(await local.startRequest(writer.query, target))).name;
+        : await sinkNameOf(await local.startRequest(writer.query, target));
       console.log(
         `${name}: to ${sink}, in ${target.outputMode ?? "append"} mode\n${await backend.explain(writer.query, mode)}`,
       );

@@ -1,6 +1,7 @@
 import { MillraceError } from "../../platform/error.ts";
 import {
   arrayType,
+  BYTE,
   DATE,
   type DataType,
   type DayTimeUnit,
@@ -200,7 +201,10 @@ export function differentTypesError(name: string, types: readonly DataType[]): M
 /** The type that both sides of a comparison are cast to. */
 export function comparisonType(left: DataType, right: DataType, settings: SqlSettings): DataType | undefined {
   const number = [left, right].find(isNumeric);
-  if (!settings.ansi && number && (left.kind === "boolean" || right.kind === "boolean")) return number;
+  // Without ANSI rules, a boolean is equal to the number 0 or 1.
+  if (!settings.ansi && number && (left.kind === "boolean" || right.kind === "boolean")) {
+    return widerNumeric(BYTE, number, false);
+  }
   if ((left.kind === "string") === (right.kind === "string") || left.kind === "null" || right.kind === "null") {
     return commonTypeWithoutStrings([left, right], settings) ?? (sameShape(left, right) ? left : undefined);
   }

@@ -39,6 +39,8 @@ export interface Table {
   readonly estimatedRows?: number;
   /** Differs whenever the rows do. A table without it keeps its rows, so a stream that joins it reads it once. */
   version?(): unknown;
+  /** Tells a stored table from any other at the same path, once it is known. */
+  readonly id?: string;
   scan(request: ScanRequest): AsyncIterable<Batch>;
 }
 

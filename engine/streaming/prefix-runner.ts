@@ -22,6 +22,10 @@ export function scanOfPrefix(plan: Plan): StreamScan | undefined {
   }
 }
 
+export function describeStreamScan({ table, output }: PlanOf<"scan">): string {
+  return `StreamScan ${table.name} [${output.map(({ name }) => name).join(", ")}]`;
+}
+
 /** The stateless steps after a source, run on one batch of it at a time. */
 export class PrefixRunner {
   readonly scan: StreamScan;
@@ -30,10 +34,9 @@ export class PrefixRunner {
 
   constructor(prefix: Plan) {
     this.scan = scanOfPrefix(prefix) as StreamScan;
-    const { table, output } = this.scan;
     const take = () => this.#take();
     const source: Operator = {
-      label: `StreamScan ${table.name} [${output.map(({ name }) => name).join(", ")}]`,
+      label: describeStreamScan(this.scan),
       inputs: [],
       async *execute() {
         yield take();

@@ -4,11 +4,9 @@ import type { Logger } from "../../platform/logger.ts";
 import { MemoryStorage } from "../../platform/storage/memory.ts";
 import type { Storage } from "../../platform/storage/storage.ts";
 import type { SqlSettings } from "../../schemas/settings.ts";
-import { evaluateConstant } from "../execution/constant.ts";
 import { schemaOf } from "../plan/logical/output.ts";
 import type { Plan } from "../plan/logical/plan.ts";
 import { nodesOf } from "../plan/logical/traverse.ts";
-import { optimize } from "../plan/optimizer/optimize.ts";
 import { Checkpoint, type QueryRecord } from "./checkpoint/checkpoint.ts";
 import { claimCheckpoint } from "./checkpoint/ownership.ts";
 import type { QueryDefinition } from "./definition.ts";
@@ -17,8 +15,8 @@ import type { BadRecordTable } from "./faults/bad-record-table.ts";
 import { FaultLog } from "./faults/fault-log.ts";
 import { type OpenFeed, openLocalFeed } from "./feed.ts";
 import { parseOutputMode, type QueryOptions, splitOptions } from "./options.ts";
-import { dropNullJoinKeys } from "./planning/null-join-keys.ts";
 import { describeOutput } from "./planning/output-shape.ts";
+import { optimizeStream } from "./planning/stream-planner.ts";
 import { checkSupported } from "./planning/supported.ts";
 import type { QueryHome } from "./recovery.ts";
 import type { PartitionedSideOutput } from "./sharing/partitioned-output.ts";
@@ -63,7 +61,7 @@ interface Setting extends StreamingContext {
 
 /** Checks the query, takes its checkpoint and recovers its state. If it throws, nothing stays open. */
 export async function prepareQuery(request: StartRequest, setting: Setting): Promise<QueryExecution> {
-  const [options, sinkOptions] = splitOptions(request.options);
+  const [options] = splitOptions(request.options);
   const { checkpointLocation: location } = options;
   const storage = location === undefined ? new MemoryStorage("memory", setting.clock) : setting.openStorage(location);
   const name = request.name ?? options.queryName;
@@ -76,7 +74,7 @@ export async function prepareQuery(request: StartRequest, setting: Setting): Pro
     const pins = new Map(record?.pins);
     const plan = await request.analyze(pins);
     const home = homeOf(checkpoint, record, pins);
-    const named = { name, label: name ?? home.queryId, options, sinkOptions };
+    const named = { name, label: name ?? home.queryId, options };
     const definition = await define(request, plan, named, { ...setting, logger });
     if (location === undefined && definition.sink.table === undefined) {
       logger.warn({}, "The query has no checkpointLocation, so after a restart it will not know where it stopped.");
@@ -110,30 +108,40 @@ function holdsWholeBatch({ kind }: Plan): boolean {
   return kind === "flatMapGroupsWithState" || kind === "flatMapGroups" || kind === "mapPartitions";
 }
 
+/** Checks all that can be checked without starting: the options, and whether the plan fits its mode and its sink. */
+export async function checkQuery(
+  request: StartRequest,
+  plan: Plan,
+): Promise<Pick<QueryDefinition, "outputMode" | "sink">> {
+  const outputMode = parseOutputMode(request.outputMode);
+  const [, options] = splitOptions(request.options);
+  checkSupported(plan, outputMode);
+  const shape = describeOutput(plan, outputMode);
+  const sink = await request.createSink({
+    schema: schemaOf(plan),
+    options,
+    outputMode,
+    queryName: request.name,
+    ...shape,
+  });
+  return { outputMode, sink };
+}
+
 interface Named {
   readonly name: string | undefined;
   readonly label: string;
   readonly options: QueryOptions;
-  readonly sinkOptions: Readonly<Record<string, string>>;
 }
 
 async function define(request: StartRequest, plan: Plan, named: Named, setting: Setting): Promise<QueryDefinition> {
-  const { name, label, options, sinkOptions } = named;
+  const { name, label, options } = named;
   const { clock, logger, badRecords, memoryLimitBytes } = setting;
-  const outputMode = parseOutputMode(request.outputMode);
-  checkSupported(plan, outputMode);
-  const sink = await request.createSink({
-    schema: schemaOf(plan),
-    options: sinkOptions,
-    outputMode,
-    queryName: name,
-    ...describeOutput(plan, outputMode),
-  });
+  const { outputMode, sink } = await checkQuery({ ...request, name }, plan);
   const { deadLetterTopic, lateRecordsTopic } = options;
   const topics = [deadLetterTopic, lateRecordsTopic].filter((topic) => topic !== undefined);
   return {
     name,
-    plan: optimize(dropNullJoinKeys(plan), { evaluate: evaluateConstant }),
+    plan: optimizeStream(plan),
     outputMode,
     schedule: scheduleOf(
       request.trigger,

@@ -47,6 +47,8 @@ export interface TableInfo {
   readonly rows?: number;
   /** Where a Delta table is, so that others can read it directly. */
   readonly location?: string;
+  /** Its id, since the same path on another machine may hold another table. */
+  readonly id?: string;
 }
 
 export interface TableScan {

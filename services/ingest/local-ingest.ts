@@ -90,6 +90,7 @@ export class LocalIngest implements Ingest {
       const table = this.#table(name);
       const info = this.#described.get(table) ?? describeTable(name, table);
       this.#described.set(table, info);
+      if (info.location !== undefined) return { ...info, id: table.id };
       return info.rows === undefined ? info : { ...info, rows: table.estimatedRows };
     });
   }

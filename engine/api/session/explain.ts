@@ -2,13 +2,14 @@ import { closeOperator, type Operator } from "../../execution/operator.ts";
 import { type PlannerExtension, planOperator } from "../../execution/planner.ts";
 import { explainPlan, explainTree } from "../../plan/explain.ts";
 import type { Plan } from "../../plan/logical/plan.ts";
+import { describeStreamScan } from "../../streaming/prefix-runner.ts";
 import type { ExplainMode } from "../backend.ts";
 
 /** A stream's own operators exist only in a started query, so here they are lines that never run. */
 const streamingSteps: PlannerExtension = (plan, planner) => {
   const label =
     plan.kind === "scan" && plan.table.kind === "stream"
-      ? `StreamScan ${plan.table.name} [${plan.output.map((each) => each.name).join(", ")}]`
+      ? describeStreamScan(plan)
       : plan.kind === "flatMapGroupsWithState" && plan.fn.kind;
   return label ? { label, inputs: plan.inputs.map((input) => planner.plan(input)), async *execute() {} } : undefined;
 };

@@ -26,7 +26,8 @@ async function read(request: ReadRequest, context: ConnectorContext): Promise<Ta
     );
   }
   const storage = context.openStorage(location);
-  return tableOf(`delta ${location}`, snapshotOf(await loadState(storage, versionAsOf), storage, context.settings));
+  const state = await loadState(storage, versionAsOf);
+  return { ...tableOf(`delta ${location}`, snapshotOf(state, storage, context.settings)), id: state.metadata?.id };
 }
 
 /** The old files stay in storage, for readers of earlier versions. */

@@ -50,6 +50,11 @@ export class DeltaLog {
     this.#context = context;
   }
 
+  /** As of the last read. */
+  get tableId(): string | undefined {
+    return this.#state.metadata?.id;
+  }
+
   /** The state with every commit so far. It changes with later ones, so take what is needed before the next await. */
   latest(): Promise<TableState> {
     return this.#inTurn(() => this.#catchUp());

@@ -69,6 +69,9 @@ export function deltaSink(request: StreamWriteRequest, context: ConnectorContext
     kind: "table",
     name,
     schema,
+    get id() {
+      return log.tableId;
+    },
     async *scan(scan) {
       const state = await log.latest();
       if (state.version >= 0) yield* scanFiles(snapshotOf(state, log.storage, context.settings, schema), scan);

@@ -1,7 +1,6 @@
 import {
   asNullable,
   BOOLEAN,
-  BYTE,
   type DataType,
   field,
   isNumeric,
@@ -172,13 +171,10 @@ export class ExpressionBuilder implements ExpressionFactory<Expression> {
   }
 
   compare(operator: ComparisonOperator, left: Expression, right: Expression): Expression {
-    const { settings } = this.#context;
-    // Without ANSI rules, a boolean is equal to the number 0 or 1.
-    const counts =
-      !settings.ansi && ["=", "!=", "<=>"].includes(operator) && (isNumeric(left.type) || isNumeric(right.type));
-    const [a, b] = [left, right].map(({ type }) => (counts && type.kind === "boolean" ? BYTE : type));
-    const common = comparisonType(a, b, settings);
-    const ordersBoolean = [a, b].some(({ kind }) => kind === "boolean") && [a, b].some(isNumeric);
+    const types = [left.type, right.type];
+    const common = comparisonType(left.type, right.type, this.#context.settings);
+    const isOrdering = !["=", "!=", "<=>"].includes(operator);
+    const ordersBoolean = isOrdering && types.some(({ kind }) => kind === "boolean") && types.some(isNumeric);
     if (common === undefined || ordersBoolean) throw differentOperands(operator, left, right);
     requireOrderable(common, `\`${operator}\``);
     const args = [left, right].map((side) => this.coerce(side, asNullable(common)));

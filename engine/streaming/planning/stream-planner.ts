@@ -1,9 +1,11 @@
+import { evaluateConstant } from "../../execution/constant.ts";
 import type { Operator } from "../../execution/operator.ts";
 import type { Planner } from "../../execution/operators/planning.ts";
 import { planOperator } from "../../execution/planner.ts";
 import { outputOf, schemaOf } from "../../plan/logical/output.ts";
 import type { Plan, PlanOf } from "../../plan/logical/plan.ts";
 import { isStreaming, mapInputs, nodesOf } from "../../plan/logical/traverse.ts";
+import { optimize } from "../../plan/optimizer/optimize.ts";
 import type { StreamTable } from "../../plan/table.ts";
 import type { Feed, Shortcut } from "../feed.ts";
 import type { PipelineScope } from "../micro-batch.ts";
@@ -21,6 +23,7 @@ import type { OutputMode } from "../sink.ts";
 import { InputWatermark, partitionKey, Watermark } from "../watermark.ts";
 import { flowOf } from "./flow.ts";
 import { joinTimeBounds } from "./join-time-bounds.ts";
+import { dropNullJoinKeys } from "./null-join-keys.ts";
 import { type PartialPlan, partialPlanOf } from "./partial-plan.ts";
 
 export interface CutPlan {
@@ -40,6 +43,11 @@ export interface StreamOperators {
 }
 
 const isStreamJoin = (plan: Plan): plan is PlanOf<"join"> => plan.kind === "join" && plan.inputs.every(isStreaming);
+
+/** Every thread that runs part of a query must arrive at the same plan. */
+export function optimizeStream(plan: Plan): Plan {
+  return optimize(dropNullJoinKeys(plan), { evaluate: evaluateConstant });
+}
 
 /** Cuts off each source with its stateless steps. */
 export function cutPrefixes(plan: Plan): CutPlan {

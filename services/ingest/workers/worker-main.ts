@@ -1,12 +1,10 @@
 import { type MessagePort, parentPort, workerData } from "node:worker_threads";
 import { fromPortableSlice, type PortableSlice } from "../../../engine/connectors/kafka/records/record-slice.ts";
-import { evaluateConstant } from "../../../engine/execution/constant.ts";
 import type { Run } from "../../../engine/execution/operator.ts";
 import { nodesOf } from "../../../engine/plan/logical/traverse.ts";
-import { optimize } from "../../../engine/plan/optimizer/optimize.ts";
 import { PartialAggregator, type PartialLimits } from "../../../engine/streaming/operators/partial-aggregator.ts";
 import { partialPlanOf } from "../../../engine/streaming/planning/partial-plan.ts";
-import { cutPrefixes } from "../../../engine/streaming/planning/stream-planner.ts";
+import { cutPrefixes, optimizeStream } from "../../../engine/streaming/planning/stream-planner.ts";
 import { PrefixRunner } from "../../../engine/streaming/prefix-runner.ts";
 import { Channel, moving } from "../../../platform/channel.ts";
 import { createLogger } from "../../../platform/logger.ts";
@@ -79,7 +77,7 @@ const methods = {
     const { session, writers } = await loading;
     const writer = writers.get(query);
     if (writer === undefined) return false;
-    const plan = optimize(await session.engine.local.analyze(writer.query, {}, pins), { evaluate: evaluateConstant });
+    const plan = optimizeStream(await session.engine.local.analyze(writer.query, {}, pins));
     const { prefixes, cuts, rest } = cutPrefixes(plan);
     const matching = prefixes.filter((prefix) => fingerprintOf(prefix) === fingerprint);
     if (matching.length !== 1) return false;

@@ -25,6 +25,7 @@ const Table = z.object({
   key: z.array(z.string()).optional(),
   rows: z.number().optional(),
   location: z.string().optional(),
+  id: z.string().optional(),
 });
 
 const Scalar = z.union([z.string(), z.number(), z.boolean()]);

@@ -22,7 +22,7 @@ export interface TableSource {
   scan(request: TableScan, schema: StructType, signal: AbortSignal): AsyncIterable<Batch>;
 }
 
-/** Makes the service's tables known to the SQL of `engine`. A Delta table is read from its files if they can be reached. */
+/** Makes the service's tables known to the SQL of `engine`. A Delta table is read from its files if they are in reach. */
 export function serveTables(engine: Engine, source: TableSource): void {
   const fold = (name: string) => (engine.settings.caseSensitive ? name : name.toLowerCase());
   const throughOwner = ({ name, kind, ddl, rows }: TableInfo): Table => {
@@ -40,10 +40,13 @@ export function serveTables(engine: Engine, source: TableSource): void {
     table(name) {
       const info = source.tables().find((each) => fold(each.name) === fold(name));
       if (info?.location === undefined) return info && throughOwner(info);
-      return openDelta(info.location, engine).catch((error) => {
-        if (error instanceof MillraceError && info.query !== undefined) return throughOwner(info);
-        throw error;
-      });
+      return openDelta(info.location, engine).then(
+        (table) => (info.id === undefined || table.id === info.id ? table : throughOwner(info)),
+        (error) => {
+          if (error instanceof MillraceError && info.query !== undefined) return throughOwner(info);
+          throw error;
+        },
+      );
     },
   });
 }
