@@ -33,7 +33,7 @@ const program: Command = new Command("npm run bench --")
   .addOption(names("system", Object.keys(SYSTEMS)))
   .option("--threads <count>", "measure Millrace on this many threads only", Number)
   .option("--runs <count>", "runs of each, of which the median counts", Number, 3)
-  .option("--records <count>", "flights in a topic, up to 3,000,000", Number, 3_000_000)
+  .option("--records <count>", "flights in a topic", Number, 3_000_000)
   .option("--json <file>", "also write the results there")
   .option("--chart <file>", "also draw them there, as SVG");
 const options = program.parse().opts<{
@@ -57,7 +57,8 @@ async function runOnce(
   const runName = `bench-${name}-${system}-${Date.now()}`;
   const pace = workload.recordsPerSecond;
   const inputs = pace ? [{ name: runName, records: pace * LATENCY_SECONDS }] : [];
-  if (!pace) for (const kind of workload.topics) inputs.push(await topics.fill(kind, options.records, workload.copies));
+  const flights = options.records * (workload.length ?? 1);
+  if (!pace) for (const kind of workload.topics) inputs.push(await topics.fill(kind, flights, workload.copies));
   if (!pace) for (const input of inputs) await topics.warm(input.name);
   // Otherwise the first checkpoints would wait while a topic that was just filled is written to disk.
   runQuietly("sync", []);

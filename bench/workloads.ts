@@ -5,6 +5,8 @@ export interface Workload {
   /** Where the result is: the system's own table of hourly totals, a topic, or Parquet files. */
   readonly result: "table" | "topic" | "files";
   readonly systems: readonly string[];
+  /** The topic holds this many times the usual number of flights. */
+  readonly length?: number;
   /** How many times each record is in the topic. */
   readonly copies?: number;
   /** Set when records are produced while the system runs, rather than before. */
@@ -24,6 +26,7 @@ export const WORKLOADS: Readonly<Record<string, Workload>> = {
   "kafka-to-kafka": { topics: ["json"], result: "topic", systems: ENGINES },
   "kafka-to-delta": { topics: ["json"], result: "files", systems: ENGINES },
   "stream-join": { topics: ["departures", "arrivals"], result: "topic", systems: ENGINES },
+  "json-messy-recorded": { topics: ["messy"], result: "table", systems: ["millrace"], length: 3 },
   "json-bad": { topics: ["spoilt"], result: "table", systems: ["millrace"] },
   "json-backlog": { topics: ["json"], result: "table", systems: ["millrace"], copies: 10 },
   lookups: { topics: ["json"], result: "table", systems: ["millrace"] },

@@ -1,10 +1,10 @@
 // The ceiling: Millrace's Kafka source fetching, checking and walking the records, with nothing decoded.
 import { Session } from "millrace";
-import { tuneHeapForStreams } from "../../platform/heap.ts";
+import { tuneV8ForStreams } from "../../platform/v8-flags.ts";
 import { currentJob } from "../systems/system.ts";
 import { finishWhenAsked, reportProgress } from "./report.ts";
 
-tuneHeapForStreams();
+tuneV8ForStreams();
 const job = currentJob();
 const session = new Session({ kafka: { brokers: job.brokers.split(",") } });
 let done = 0;

@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { type DataFrame, definePipeline, type Session, t } from "millrace";
+import { isMainThread } from "node:worker_threads";
+import { type DataFrame, definePipeline, type Session, type SessionOptions, t } from "millrace";
 import { col, count, expr, from_avro, from_json, sum, window } from "millrace/functions";
 import { Departure } from "../../examples/flights/departure.ts";
 import { parseDelimited } from "../data/delimited.ts";
@@ -106,5 +107,14 @@ function workload(session: Session) {
       return hourly(departures(session).toDF());
   }
 }
+
+/** Only the main thread fetches. */
+async function recordedSession(): Promise<SessionOptions | undefined> {
+  if (job.workload !== "json-messy-recorded" || !isMainThread) return undefined;
+  const { recordFetches } = await import("../data/recording.ts");
+  return { kafka: await recordFetches(job.brokers, job.topics[0]) };
+}
+
+export const sessionOptions = await recordedSession();
 
 export default definePipeline((session) => ({ result: workload(session) }));

@@ -20,7 +20,11 @@ export const millrace: System = {
     const flags = ["--brokers", job.brokers, "--port", "0", "--data-dir", job.folder, "--workers", String(job.threads)];
     return {
       command: [process.execPath, file("../../dist/cli/main.js"), "run", file("../pipelines/workloads.ts"), ...flags],
-      env: { MILLRACE_LOG_LEVEL: "debug", MILLRACE_QUERY_TIMEOUT: String(QUERY_TIMEOUT_SECONDS) },
+      env: {
+        MILLRACE_LOG_LEVEL: "debug",
+        MILLRACE_QUERY_TIMEOUT: String(QUERY_TIMEOUT_SECONDS),
+        MILLRACE_QUERY_MAX_ROWS: String(job.records),
+      },
       url: () => url,
       progressIn(line) {
         if (!line.startsWith("{")) return undefined;

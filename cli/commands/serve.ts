@@ -1,6 +1,6 @@
 import { MillraceError } from "../../platform/error.ts";
-import { tuneHeapForStreams } from "../../platform/heap.ts";
 import { createLogger } from "../../platform/logger.ts";
+import { tuneV8ForStreams } from "../../platform/v8-flags.ts";
 import { showCatchUps } from "../../services/ingest/catch-up-display.ts";
 import { openService, type ServiceOptions } from "../../services/query/service.ts";
 import type { IngestFlags, ServiceFlags, SqlFlags } from "../flags.ts";
@@ -41,7 +41,7 @@ async function serveUntilStopped(
   parts: Pick<ServiceOptions, "ingest" | "sql">,
 ): Promise<void> {
   const { host, port, token, allowUnauthenticated, brokers, schemaRegistry, remote, availableNow } = flags;
-  tuneHeapForStreams();
+  tuneV8ForStreams();
   const logger = createLogger("info");
   const stopped = stopSignal().then((signal) => logger.info({ signal }, "Finishing the running batches"));
   const service = await openService({
