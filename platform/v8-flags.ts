@@ -6,5 +6,5 @@ export function tuneV8ForStreams(): void {
   // megabytes fetched. More room between collections halves the cost of reading.
   setFlagsFromString("--heap-growing-percent=300");
   // A generated decoder is many calls of small functions. The usual budget runs out after the first few fields.
-  setFlagsFromString("--max-inlined-bytecode-size-cumulative=3000");
+  setFlagsFromString("--max-inlined-bytecode-size-cumulative=2000");
 }

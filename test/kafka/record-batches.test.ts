@@ -7,7 +7,7 @@ import { scanBatches } from "../../engine/connectors/kafka/records/batch-scan.ts
 import { COMPRESSIONS, codecFor, MAX_DECOMPRESSED_BYTES } from "../../engine/connectors/kafka/records/compression.ts";
 import { batchOfRun } from "../../engine/connectors/kafka/records/record-columns.ts";
 import type { RecordRun } from "../../engine/connectors/kafka/records/record-run.ts";
-import { slicesOf } from "../../engine/connectors/kafka/records/record-slice.ts";
+import { fromPortableSlice, slicesOf, toPortableSlice } from "../../engine/connectors/kafka/records/record-slice.ts";
 import { walkRecords } from "../../engine/connectors/kafka/records/record-walk.ts";
 import { fuzzRecordBatches } from "../../scripts/fuzz/record-batches.ts";
 import { bytes, encodeBatch, numbered, text } from "./records.ts";
@@ -129,6 +129,27 @@ describe("record batches", () => {
       const read = () => recordsOf(runsOf(data)).length + recordsOf(runsOf(data.subarray(batches[0].length), 2)).length;
       expect(read, `bit ${bit}`).toThrow("Cannot read the record batch at topic t, partition 3, offset 2");
     }
+  });
+
+  test("read the same from a slice that has moved to another thread, into memory that was used before", () => {
+    const data = fetched(COMPRESSIONS.map((codec) => encodeBatch(numbered(5, codec), codec)));
+    const [slice] = slicesOf(PLACE, scan(data), 7, 22);
+    const moved = fromPortableSlice(structuredClone(toPortableSlice(slice, new Uint8Array(4096).fill(7).buffer)));
+    expect(recordsOf([...walkRecords(moved)])).toEqual(recordsOf(runsOf(data)).slice(7, 22));
+  });
+
+  test("are read from LZ4 blocks that shrank a great deal, that did not shrink, and that are linked", () => {
+    const { compress, decompress } = codecFor("lz4");
+    const noise = Buffer.from(fc.sample(fc.nat(255), { seed: 1, numRuns: 3000, unbiased: true }));
+    for (const original of [Buffer.alloc(300_000, "ab"), noise]) {
+      expect(Buffer.concat(decompress(compress(original))).equals(original)).toBe(true);
+    }
+    // The second block begins by copying the four bytes of the first.
+    const linked = Buffer.from(
+      "04224d184040c0" + "0400008061626364" + "09000000000400506566676869" + "00000000",
+      "hex",
+    );
+    expect(String(Buffer.concat(decompress(linked)))).toBe("abcdabcdefghi");
   });
 
   test("are refused in the formats from before Kafka 0.11", () => {

@@ -9,14 +9,16 @@ const ROUND = 6000;
 const PARTITIONS = 5;
 const QUERIES = ["tumbling", "sliding", "inexact"];
 
-/** In the last rounds, four partitions each get one kind of record that a partial result cannot hold. */
-function eventOf(round: number, i: number, isTroubled: boolean): string {
+/** One record of a round may be troublesome. Threads stop adding up for a few rounds after one, so they are spaced. */
+const TROUBLES = ["malformed", "late", "future", "throws"].flatMap((kind) => [kind, "", "", "", ""]);
+
+function eventOf(round: number, i: number, trouble: string): string {
   const event = { ts: 1_700_000_000 + 60 * round + (i % 50), key: i % 7 ? `k${i % 7}` : null, n: String(i + 1) };
   if (i % 400 === 4) event.n = String(2n ** 62n * (i % 800 === 4 ? 1n : -1n));
-  if (isTroubled && i === 100) return "{";
-  if (isTroubled && i === 101) event.ts = 1_600_000_000;
-  if (isTroubled && i === 102) event.ts = 4_000_000_000;
-  if (isTroubled && i === 103) event.n = "0";
+  if (i === 100 && trouble === "malformed") return "{";
+  if (i === 100 && trouble === "late") event.ts = 1_600_000_000;
+  if (i === 100 && trouble === "future") event.ts = 4_000_000_000;
+  if (i === 100 && trouble === "throws") event.n = "0";
   return `{"ts":${event.ts},"key":${JSON.stringify(event.key)},"n":${event.n}}`;
 }
 
@@ -38,8 +40,8 @@ async function totalsService(workers: number) {
       for await (const batch of (await engine.backend.execute(engine.sql(sql))).batches) rows.push(...rowsOf(batch));
       return rows;
     },
-    async feed(round: number, isTroubled: boolean) {
-      const recordOf = (_, i) => ({ partition: i % PARTITIONS, value: eventOf(round, i, isTroubled) });
+    async feed(round: number, trouble = "") {
+      const recordOf = (_, i) => ({ partition: i % PARTITIONS, value: eventOf(round, i, trouble) });
       kafka.append("events", Array.from({ length: ROUND }, recordOf));
       for (const query of queries) await query.current.processAllAvailable();
     },
@@ -58,11 +60,13 @@ it("threads that add rows up give the totals, watermarks, late records and dead 
   const isShared = async (name: string) => (await many.ask(`SELECT sum(on_threads) FROM ${name}`))[0][0] > 0;
   let plainRounds = 0;
   do {
-    await many.feed(plainRounds++, false);
+    await many.feed(plainRounds++);
     await many.queries[0].current.awaitTermination(250);
   } while ((await Promise.all(QUERIES.map(isShared))).includes(false));
-  for (let round = plainRounds; round < plainRounds + 12; round++) await many.feed(round, true);
-  for (let round = 0; round < plainRounds + 12; round++) await one.feed(round, round >= plainRounds);
+  for (let round = 0; round < plainRounds; round++) await one.feed(round);
+  for (const service of [many, one]) {
+    for (const [index, trouble] of TROUBLES.entries()) await service.feed(plainRounds + index, trouble);
+  }
 
   const merged = new Set(merge.mock.contexts.map(({ label }) => label));
   expect([...merged].map((label) => label.endsWith("in panes")).sort()).toEqual([false, true]);
@@ -73,7 +77,7 @@ it("threads that add rows up give the totals, watermarks, late records and dead 
     expect(ours.totals).toEqual(theirs.totals);
     expect(ours.current.lastProgress.eventTime.watermark).toBe(theirs.current.lastProgress.eventTime.watermark);
   }
-  expect(one.setAside("events.dlq")).toHaveLength(3 * 12 * QUERIES.length);
-  expect(one.setAside("events.late")).toHaveLength(12 * QUERIES.length);
+  expect(one.setAside("events.dlq")).toHaveLength(3 * QUERIES.length);
+  expect(one.setAside("events.late")).toHaveLength(QUERIES.length);
   for (const topic of ["events.dlq", "events.late"]) expect(many.setAside(topic)).toEqual(one.setAside(topic));
 });

@@ -93,7 +93,7 @@ class ParallelFeed implements Feed {
       types: partialTypesOf(shortcut.plan),
     };
     const offsets = Object.entries(to.offsets).reduce((sum, [key, end]) => sum + end - (from.offsets[key] ?? 0), 0);
-    const mostTasks = 2 * TASKS_PER_THREAD * (this.#pool.size + 1);
+    const mostTasks = TASKS_PER_THREAD * (this.#pool.size + 1);
     const tasks: Task[] = [];
     for await (const each of this.source.slices(from, to, run.signal)) {
       const thread = offsets < LEAST_SHARED_RECORDS ? undefined : this.#pool.threadFor(this.#prefix);

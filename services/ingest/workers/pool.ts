@@ -8,8 +8,8 @@ import type { PipelineSpec } from "../pipeline.ts";
 import type { PortableResult } from "./portable-result.ts";
 import type { PartialRequest, PrefixRequest, WorkerMethods } from "./worker-main.ts";
 
-/** Enough that a thread does not run dry while the main thread is busy with a batch of its own. */
-export const TASKS_PER_THREAD = 4;
+/** Enough that a thread does not run dry while the main thread is busy with a slice of its own, or with a commit. */
+export const TASKS_PER_THREAD = 8;
 const STOP_TIMEOUT_MS = 5000;
 
 /** A prefix that threads may run. */

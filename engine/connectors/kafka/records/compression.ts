@@ -41,13 +41,15 @@ function snappyBlocks(bytes: Buffer): Buffer[] {
 }
 
 const USUAL_LZ4_RATIO = 8;
+let lz4Scratch = Buffer.alloc(0);
 
 /**
  * The library reads a block at least twice as fast as a frame, for which it allocates the largest block allowed. It
  * wants to be told the room that a block needs. A frame's own checksums are not read, since the batch's covers them.
  */
 function expandLz4(lz4: typeof import("lz4-napi"), { bytes, boundBytes }: Lz4Block): Buffer {
-  const sized = Buffer.allocUnsafe(4 + bytes.length);
+  if (lz4Scratch.length < 4 + bytes.length) lz4Scratch = Buffer.allocUnsafeSlow(4 + bytes.length);
+  const sized = lz4Scratch.subarray(0, 4 + bytes.length);
   bytes.copy(sized, 4);
   try {
     sized.writeUInt32LE(Math.min(boundBytes, USUAL_LZ4_RATIO * bytes.length));
