@@ -10,7 +10,7 @@ const PARTITIONS = 5;
 const QUERIES = ["tumbling", "sliding", "inexact"];
 
 /** One record of a round may be troublesome. Threads stop adding up for a few rounds after one, so they are spaced. */
-const TROUBLES = ["malformed", "late", "future", "throws"].flatMap((kind) => [kind, "", "", "", ""]);
+const TROUBLES = ["malformed", "late", "future", "throws"].flatMap((kind) => [kind, ...new Array(8).fill("")]);
 
 function eventOf(round: number, i: number, trouble: string): string {
   const event = { ts: 1_700_000_000 + 60 * round + (i % 50), key: i % 7 ? `k${i % 7}` : null, n: String(i + 1) };
