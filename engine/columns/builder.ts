@@ -17,7 +17,7 @@ import {
   ObjectColumn,
   StructColumn,
 } from "./column.ts";
-import { rowRange, takeColumn } from "./take.ts";
+import { sliceColumn } from "./take.ts";
 import { copyBytes, encodeUtf8 } from "./utf8.ts";
 import { writeInt64, writeInt128 } from "./words.ts";
 
@@ -280,8 +280,7 @@ abstract class RepeatedBuilder extends Builder {
     const { offsets, length } = repeated;
     const parts = repeated.layout === "list" ? [repeated.elements] : [repeated.keys, repeated.values];
     for (const [index, part] of parts.entries()) {
-      const isWhole = offsets[0] === 0 && offsets[length] === part.length;
-      this.children[index].appendColumn(isWhole ? part : takeColumn(part, rowRange(offsets[0], offsets[length])));
+      this.children[index].appendColumn(sliceColumn(part, offsets[0], offsets[length]));
     }
     this.offsets = withOffsets(this.offsets, this.length, offsets, length);
     this.commitColumn(column);
@@ -356,7 +355,9 @@ export class StructBuilder extends Builder {
   }
 
   appendColumn(column: Column): void {
-    for (const [index, child] of (column as StructColumn).children.entries()) this.children[index].appendColumn(child);
+    for (const [index, child] of (column as StructColumn).children.entries()) {
+      this.children[index].appendColumn(sliceColumn(child, 0, column.length));
+    }
     this.commitColumn(column);
   }
 

@@ -81,3 +81,7 @@ export function rowRange(start: number, end: number): Int32Array {
   for (let i = 0; i < rows.length; i++) rows[i] = start + i;
   return rows;
 }
+
+export function sliceColumn(column: Column, start: number, end: number): Column {
+  return start === 0 && end === column.length ? column : takeColumn(column, rowRange(start, end));
+}

@@ -84,6 +84,11 @@ test.each([
   expect(actual).toEqual(readWithout(type, type, records));
 });
 
+test("it gives fields in the order in which they are asked for", () => {
+  const [type, kept] = ["a INT, b INT, c INT", "c INT, a INT"].map((ddl) => parseDataType(ddl));
+  expect(readWithSimd(type, kept, ['{"a":1,"b":2,"c":3}'])).toEqual([[3, 1]]);
+});
+
 test("more unknown keys than it remembers do not confuse one struct's keys with another's", () => {
   const type = parseDataType("a INT, s STRUCT<b: INT, a: STRING>");
   const records = Array.from({ length: 3000 }, (_, i) => `{"k${i}":0,"a":${i},"s":{"k${i}":0,"a":"${i}"}}`);

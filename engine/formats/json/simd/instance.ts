@@ -27,6 +27,13 @@ declare const WebAssembly: {
 const PAGE_BYTES = 65_536;
 let compiled: object | undefined;
 
+/** In the order of the column's type, which need not be the schema's. */
+function keptChildrenOf({ type, column, children }: NodePlace): readonly NodePlace[] {
+  if (type.kind !== "struct" || column?.type.kind !== "struct") return children;
+  const byName = new Map(type.fields.map(({ name }, index) => [name, children[index]]));
+  return column.type.fields.map(({ name }) => byName.get(name) as NodePlace);
+}
+
 /** The module with one schema loaded. Its memory never grows, so views of it stay valid. */
 export class Instance {
   /** All of its memory. */
@@ -87,7 +94,7 @@ export class Instance {
     const bitmap = new Uint8Array(memory, validity, CAPACITY / 8);
     const valid = () => (this.#exports.hasNulls(node.address) ? bitmap : null);
     const words = new Int32Array(memory, values);
-    const children = node.children.filter(({ column }) => column !== undefined).map((child) => this.#viewOf(child));
+    const children = keptChildrenOf(node).map((child) => this.#viewOf(child));
     const [first, second] = children;
     switch (columns.layoutOf(type)) {
       case "boolean": {
