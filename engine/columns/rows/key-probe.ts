@@ -20,7 +20,7 @@ export interface ProbedTable {
 /** The id of each row's key. One that is absent is added if `adds` is set, and otherwise gives -1. */
 export type Probe = (columns: readonly Column[], length: number, adds: boolean) => Int32Array;
 
-/** Hashes are never stored and never decide an order, so a random seed costs nothing and defeats crafted keys. */
+/** Hashes are never stored and never decide an order, so a random seed costs nothing and hinders crafted keys. */
 const SEED = (Math.random() * 2 ** 32) | 0;
 const WARMED_ROWS = 128;
 const warmed = new Int32Array(1);
