@@ -30,7 +30,10 @@ export class SimdReader {
   #loadedBytes = 0;
   #pause = 0;
 
-  /** Undefined for a schema that it cannot read, and where there is no WebAssembly or no address space for it. */
+  /**
+   * Undefined for a schema that it cannot read, and where the module cannot run: with no WebAssembly, no address space,
+   * or no file, as in a bundle.
+   */
   static open(type: DataType, kept: DataType, fallback: Fallback): SimdReader | undefined {
     if (!("WebAssembly" in globalThis) || containsType(type, (each) => !isReadable(each, fallback.options))) {
       return undefined;
@@ -39,7 +42,7 @@ export class SimdReader {
     try {
       return layout.sizeBytes > MOST_MEMORY_BYTES ? undefined : new SimdReader(layout, fallback);
     } catch (error) {
-      if (error instanceof RangeError) return undefined;
+      if (error instanceof RangeError || (error as NodeJS.ErrnoException).code === "ENOENT") return undefined;
       throw error;
     }
   }
