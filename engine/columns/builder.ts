@@ -2,7 +2,7 @@ import { LimitError } from "../../platform/error.ts";
 import type { ArrayType, DataType, MapType, StructType } from "../../schemas/data-type.ts";
 import type { Integer, MapValue, Value } from "../../schemas/value.ts";
 import { grown, numberArray, withCopy, withOffsets } from "./arrays.ts";
-import { bitmapBytes, isSet, type Validity } from "./bitmap.ts";
+import { bitmapBytes, isNullAt, type Validity } from "./bitmap.ts";
 import {
   BooleanColumn,
   BytesColumn,
@@ -66,7 +66,7 @@ export abstract class Builder {
     if (validity !== null) {
       for (let row = 0; row < length; row++) {
         if (validity[row >> 3] === 0xff) row |= 7;
-        else if (!isSet(validity, row)) this.markNull(this.length + row);
+        else if (isNullAt(validity, row)) this.markNull(this.length + row);
       }
     }
     this.length += length;
@@ -234,8 +234,8 @@ export class BytesBuilder extends Builder {
     const { data, starts, ends, offsets, validity, length } = column as BytesColumn;
     if (offsets === undefined) {
       for (let row = 0; row < length; row++) {
-        if (validity === null || isSet(validity, row)) this.appendSpan(data, starts[row], ends[row]);
-        else this.append(null);
+        if (isNullAt(validity, row)) this.append(null);
+        else this.appendSpan(data, starts[row], ends[row]);
       }
       return;
     }

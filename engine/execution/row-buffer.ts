@@ -1,7 +1,7 @@
 import type { DataType } from "../../schemas/data-type.ts";
 import { BATCH_ROWS, type Batch, batchBytes } from "../columns/batch.ts";
 import { createBuilder } from "../columns/builder.ts";
-import { appendRow } from "../columns/concat.ts";
+import { sliceColumn } from "../columns/take.ts";
 import type { Reservation } from "./memory.ts";
 
 /** Builders double as they grow, and sorting or hashing the rows adds to each. */
@@ -19,7 +19,7 @@ export async function bufferRows(
   for await (const batch of batches) {
     memory.grow(BYTES_PER_BYTE * batchBytes(batch) + BYTES_PER_ROW * batch.length);
     for (const [index, builder] of builders.entries()) {
-      for (let row = 0; row < batch.length; row++) appendRow(builder, batch.columns[index], row);
+      builder.appendColumn(sliceColumn(batch.columns[index], 0, batch.length));
     }
     length += batch.length;
   }

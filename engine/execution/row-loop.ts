@@ -31,18 +31,17 @@ function select(column: Column, rows: Int32Array | undefined): Column {
 const FIRST_ROWS = new Int32Array(BATCH_ROWS);
 const LEAST_SHARING_ROWS = 256;
 
-/** Makes columns of one value. Those of up to `BATCH_ROWS` rows share their buffers. */
+/** Makes columns of one value. Numbers and text in batches of the usual size share their buffers. */
 function repeater(oneRow: Column): (length: number) => Column {
-  let shared: Column | undefined;
+  const canShare = oneRow.layout === "number" || oneRow.layout === "bytes";
+  let shared: NumberColumn | BytesColumn | undefined;
   return (length) => {
     if (length > BATCH_ROWS) return takeColumn(oneRow, new Int32Array(length));
-    if (length < LEAST_SHARING_ROWS) return takeColumn(oneRow, FIRST_ROWS.subarray(0, length));
-    shared ??= takeColumn(oneRow, FIRST_ROWS);
+    if (!canShare || length < LEAST_SHARING_ROWS) return takeColumn(oneRow, FIRST_ROWS.subarray(0, length));
+    shared ??= takeColumn(oneRow, FIRST_ROWS) as NumberColumn | BytesColumn;
     const { type, validity } = shared;
     if (shared.layout === "number") return new NumberColumn(type, length, validity, shared.values);
-    if (shared.layout === "bytes")
-      return new BytesColumn(type, length, validity, shared.data, shared.starts, shared.ends);
-    return takeColumn(oneRow, FIRST_ROWS.subarray(0, length));
+    return new BytesColumn(type, length, validity, shared.data, shared.starts, shared.ends);
   };
 }
 

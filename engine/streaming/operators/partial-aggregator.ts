@@ -64,10 +64,9 @@ export class PartialAggregator {
     if (times.greatestMicros > limits.latestMicros) return undefined;
     try {
       const groups = await this.#groupsOf(rows, run);
-      const keyTimes = groups === undefined || limits.timeKey < 0 ? [] : [eventTimesOf(groups.columns[limits.timeKey])];
-      return groups === undefined || timeSpanOf(keyTimes).leastMicros <= limits.lateMicros
-        ? undefined
-        : { groups, times };
+      if (groups === undefined) return undefined;
+      const keyTimes = limits.timeKey < 0 ? [] : [eventTimesOf(groups.columns[limits.timeKey])];
+      return timeSpanOf(keyTimes).leastMicros <= limits.lateMicros ? undefined : { groups, times };
     } finally {
       this.#rows = [];
       this.#aggregation.clear();
