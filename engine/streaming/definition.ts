@@ -1,6 +1,7 @@
 import type { Clock } from "../../platform/clock.ts";
 import type { Logger } from "../../platform/logger.ts";
 import type { Plan } from "../plan/logical/plan.ts";
+import type { OpenSourceRequest } from "../plan/table.ts";
 import type { BadRecordTable } from "./faults/bad-record-table.ts";
 import type { FaultPolicy } from "./faults/batch-faults.ts";
 import type { OpenFeed } from "./feed.ts";
@@ -8,6 +9,7 @@ import type { QueryOptions } from "./options.ts";
 import type { PartitionedSideOutput } from "./sharing/partitioned-output.ts";
 import type { OpenSinkRequest, OutputMode, SideOutput, SinkProvider } from "./sink.ts";
 import type { Schedule } from "./trigger.ts";
+import type { QueryWatch } from "./watch.ts";
 
 /** A query that has been checked. It holds nothing open, and serves for each recovery. */
 export interface QueryDefinition {
@@ -24,6 +26,9 @@ export interface QueryDefinition {
   readonly openFeed: OpenFeed;
   readonly faultPolicy: FaultPolicy;
   readonly badRecords: BadRecordTable;
+  readonly watch: QueryWatch;
+  /** Set when it reads only some of the partitions. */
+  readonly owns?: OpenSourceRequest["owns"];
   readonly memoryLimitBytes: number;
   readonly clock: Clock;
   readonly logger: Logger;

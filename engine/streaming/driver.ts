@@ -83,6 +83,7 @@ export class QueryDriver {
       }
       if (!this.#abort.signal.aborted) await this.#open?.runner.settled();
     } finally {
+      this.#definition.watch.rest();
       await this.#open?.close();
       this.#open = undefined;
       this.#outage = undefined;
@@ -111,6 +112,7 @@ export class QueryDriver {
   }
 
   async #recover(): Promise<OpenRunner> {
+    this.#definition.watch.enter("recover", "the checkpoint, the sources and the sink");
     this.#open = await openRunner(this.#definition, this.#home, {
       signal: this.#abort.signal,
       committed: (report) => {
@@ -131,6 +133,7 @@ export class QueryDriver {
       this.#status = { message: "Replaying the last batch", isDataAvailable: true, isTriggerActive: true };
       return runner.replay();
     }
+    this.#definition.watch.rest();
     if (this.#catchUps.size === 0 && clock.nowMs() < this.#nextTriggerMs) {
       this.#status = { ...this.#status, message: "Waiting for next trigger", isTriggerActive: false };
       return clock.sleep(this.#nextTriggerMs - clock.nowMs(), signal);

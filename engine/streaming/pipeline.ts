@@ -108,7 +108,7 @@ export async function openPipeline(definition: QueryDefinition, queryId: string)
   const feeds: Feed[] = [];
   try {
     for (const prefix of plan.prefixes)
-      feeds.push(await definition.openFeed(prefix, { queryId, queryName: definition.name }));
+      feeds.push(await definition.openFeed(prefix, { queryId, queryName: definition.name, owns: definition.owns }));
     return new Pipeline(definition, plan, feeds);
   } catch (error) {
     await closeFeeds(feeds);

@@ -70,6 +70,7 @@ export class BatchRunner {
     const { definition, checkpoint, sink, sideOutput } = this.#parts;
     const { commit, unfinished } = await checkpoint.recover(this.#stores);
     this.positions = commit?.positions ?? this.positions;
+    this.#stand(this.positions);
     this.pipeline.watermark.restore(commit?.watermarks, definition.clock.nowMs());
     this.#unfinished = [...unfinished];
     this.#nextBatchId = (commit?.batchId ?? -1) + 1;
@@ -115,6 +116,11 @@ export class BatchRunner {
   /** Resolves when no write is in flight, whatever became of them. */
   async quiet(): Promise<void> {
     await Promise.allSettled([this.#committing, this.#logging]);
+  }
+
+  #stand(positions: readonly Position[]): void {
+    const { watch, owns } = this.#parts.definition;
+    watch.sources = this.pipeline.feeds.map(({ table }, feed) => ({ table, owns, position: positions[feed] }));
   }
 
   async #guarded(intent: Intent, isLogged: boolean, fetchMs: number): Promise<void> {
@@ -170,6 +176,7 @@ export class BatchRunner {
       const committingAt = performance.now();
       await checkpoint.commit({ batchId, positions, watermarks: pipeline.watermark.state }, this.#stores);
       sink.checkpointed?.publish(batchId);
+      this.#stand(positions);
       for (const [feed, { source }] of pipeline.feeds.entries()) source.acknowledge(positions[feed]);
       definition.badRecords.add(definition.faultPolicy.queryLabel, faults.latest);
       const commitOffsets = performance.now() - committingAt;
@@ -201,7 +208,8 @@ export class BatchRunner {
     isLogged: boolean,
     batch: MicroBatch,
   ): Promise<{ numOutputRows: number; walCommit: number }> {
-    const { checkpoint, pipeline, sink, sideOutput } = this.#parts;
+    const { definition, checkpoint, pipeline, sink, sideOutput } = this.#parts;
+    const { watch } = definition;
     const { batchId, nowMs, ranges, watermarkMicros } = intent;
     const { signal } = this.#events;
     const positions = ranges.map((range) => range.to);
@@ -220,12 +228,16 @@ export class BatchRunner {
     };
     const cleared = sink.checkpointed === undefined ? clearToShow() : undefined;
     async function* rows(): AsyncIterable<Batch> {
+      watch.enter("compute", "the plan");
       for await (const rows of pipeline.execute(batch, signal)) {
         await cleared;
         totals.numOutputRows += rows.length;
+        watch.enter("sink", definition.sink.name);
         yield rows;
+        watch.enter("compute", "the plan");
       }
       await cleared;
+      watch.enter("sink", definition.sink.name);
       isComputed = true;
     }
 

@@ -24,6 +24,7 @@ import type { Share } from "./sharing/share.ts";
 import { leaseInGroup, withSharing } from "./sharing/shared-query.ts";
 import type { OpenSinkRequest, SideOutput, SinkProvider, SinkRequest } from "./sink.ts";
 import { scheduleOf, type Trigger } from "./trigger.ts";
+import { QueryWatch } from "./watch.ts";
 
 /** What streaming uses of its session. */
 export interface StreamingContext {
@@ -53,6 +54,9 @@ export interface StartRequest {
   readonly openFeed?: OpenFeed;
   /** Set when this process is one of a group of replicas. */
   readonly share?: Share;
+  readonly watch?: QueryWatch;
+  /** Loads the state, which makes a table readable and the position known, and then ends without running a batch. */
+  readonly onlyRecovers?: boolean;
 }
 
 interface Setting extends StreamingContext {
@@ -61,6 +65,16 @@ interface Setting extends StreamingContext {
 
 /** Checks the query, takes its checkpoint and recovers its state. If it throws, nothing stays open. */
 export async function prepareQuery(request: StartRequest, setting: Setting): Promise<QueryExecution> {
+  const { watch = new QueryWatch() } = request;
+  watch.enter("recover", "the checkpoint, the sources and the sink");
+  const execution = await claimAndRecover({ ...request, watch }, setting).finally(() => watch.rest());
+  if (request.onlyRecovers) execution.stop();
+  return execution;
+}
+
+type WatchedRequest = StartRequest & { readonly watch: QueryWatch };
+
+async function claimAndRecover(request: WatchedRequest, setting: Setting): Promise<QueryExecution> {
   const [options] = splitOptions(request.options);
   const { checkpointLocation: location } = options;
   const storage = location === undefined ? new MemoryStorage("memory", setting.clock) : setting.openStorage(location);
@@ -133,7 +147,7 @@ interface Named {
   readonly options: QueryOptions;
 }
 
-async function define(request: StartRequest, plan: Plan, named: Named, setting: Setting): Promise<QueryDefinition> {
+async function define(request: WatchedRequest, plan: Plan, named: Named, setting: Setting): Promise<QueryDefinition> {
   const { name, label, options } = named;
   const { clock, logger, badRecords, memoryLimitBytes } = setting;
   const { outputMode, sink } = await checkQuery({ ...request, name }, plan);
@@ -156,6 +170,7 @@ async function define(request: StartRequest, plan: Plan, named: Named, setting: 
     openFeed: request.openFeed ?? openLocalFeed,
     faultPolicy: { queryLabel: label, deadLetterTopic, lateRecordsTopic, log: new FaultLog(logger, clock) },
     badRecords,
+    watch: request.watch,
     memoryLimitBytes,
     clock,
     logger,

@@ -58,7 +58,7 @@ export async function withSharing(
   // Only the holder of the checkpoint may record what analysis has pinned.
   const starts = share?.leads === false ? async () => [record.base] : home.starts;
   return [
-    { ...definition, openFeed: (prefix, query) => definition.openFeed(prefix, { ...query, owns }) },
+    { ...definition, owns },
     { ...home, queryId, starts, openSharedOutputs: markedOutputs(definition, record, storage) },
   ];
 }
