@@ -1,5 +1,7 @@
 import { randomUUID } from "node:crypto";
+import { onTestFinished } from "vitest";
 import type { Kafka } from "../../scripts/parts/kafka.ts";
+import { KafkaProxy } from "../../scripts/parts/kafka-proxy.ts";
 import { hasJava } from "../../scripts/parts/maven.ts";
 import { available } from "./parts.ts";
 
@@ -22,4 +24,11 @@ export async function sharedKafka(): Promise<Pick<Kafka, "brokers" | "security">
 /** A topic or group name that no other test has, since they all share the broker. */
 export function uniqueName(prefix: string): string {
   return `${prefix}-${randomUUID().slice(0, 8)}`;
+}
+
+/** A proxy of the current test's own, which other tests of the same brokers do not notice. It ends with the test. */
+export async function proxyBefore(brokers: string): Promise<KafkaProxy> {
+  const proxy = await KafkaProxy.start(brokers);
+  onTestFinished(() => proxy.stop());
+  return proxy;
 }
