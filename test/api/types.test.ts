@@ -5,6 +5,7 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { describeApi } from "./declarations.ts";
+import { misspeltCalls, misspeltSamples } from "./misspellings.ts";
 
 /** Builds the declarations as the package ships them, and compiles the fixtures against them as a strict consumer. */
 
@@ -14,6 +15,8 @@ const folder = mkdtempSync(join(tmpdir(), "millrace-types-"));
 const consumer = join(folder, "consumer");
 const installed = join(consumer, "node_modules/millrace");
 const ownCompiler = join(root, "node_modules/typescript/bin/tsc");
+const samples = misspeltSamples();
+const calls = misspeltCalls();
 let errors: string[];
 
 function compile(compiler: string, project: string, config: object): string[] {
@@ -30,6 +33,9 @@ beforeAll(() => {
   cpSync(fixtures, consumer, { recursive: true });
   cpSync(join(root, "package.json"), join(installed, "package.json"));
   writeFileSync(join(consumer, "package.json"), '{ "type": "module" }');
+  for (const [index, { code }] of samples.entries()) writeFileSync(join(consumer, `misspelt-${index}.ts`), code);
+  const imports = 'import * as F from "millrace/functions"; import { departures } from "./schemas.js";';
+  writeFileSync(join(consumer, "misspelt-calls.ts"), imports + calls.join("\n"));
   const built = compile(ownCompiler, folder, {
     extends: join(root, "tsconfig.build.json"),
     compilerOptions: {
@@ -63,7 +69,7 @@ beforeAll(() => {
 afterAll(() => rmSync(folder, { recursive: true, force: true }));
 
 test("the declarations, the contract's programs and the accepted ones compile", () => {
-  expect(errors.filter((error) => !error.startsWith("rejected.ts"))).toEqual([]);
+  expect(errors.filter((error) => !/^(rejected|misspelt)/.test(error))).toEqual([]);
 });
 
 test("each rejected program fails with its sentence", () => {
@@ -75,6 +81,23 @@ test("each rejected program fails with its sentence", () => {
     return isRight ? [] : [{ line, found }];
   });
   expect(misses).toEqual([]);
+});
+
+function isRefused(file: string, line: number, name: string): boolean {
+  const sentence = new RegExp(`(There is no column|Property) '${name}'`);
+  return errors.some((error) => error.startsWith(`${file}.ts(${line},`) && sentence.test(error));
+}
+
+test("no column of the manual's samples or the examples can be misspelt", () => {
+  const inReadme = samples.filter(({ place }) => place === "README.md").map(({ name }) => name);
+  expect(inReadme).toEqual(["dd", "tss", "st", "tss", "st", "originn", "origni", "delayy", "delya"]);
+  const missed = samples.filter(({ line, name }, index) => !isRefused(`misspelt-${index}`, line, name));
+  expect(missed.map(({ place, line, code }) => `${place}: ${code.split("\n")[line - 1]}`)).toEqual([]);
+});
+
+test("no function lets a wrong name through", () => {
+  expect(calls.length).toBeGreaterThan(400);
+  expect(calls.filter((_, index) => !isRefused("misspelt-calls", index + 1, "nothing"))).toEqual([]);
 });
 
 test("the public API is the one on record; `npx vitest run test/api/types -u` records a change", async () => {

@@ -8,7 +8,7 @@ import type { ComparisonOperator } from "../../functions/definition.ts";
 import type { Expr, SortOrder } from "../../plan/syntax/expr.ts";
 import type { Query } from "../../plan/syntax/query.ts";
 import { parseColumnName } from "../../sql/parse.ts";
-import type { AsValue, AsValues, Operand, Unless } from "../typing/arguments.ts";
+import type { AsValue, AsValues, Checking, Operand, Unless } from "../typing/arguments.ts";
 import type { Operator } from "../typing/arithmetic.ts";
 import type { CastResult } from "../typing/cast.ts";
 import type { Derived, Fixed, MistakeIn, Strict } from "../typing/derived.ts";
@@ -198,7 +198,10 @@ export class Column<X = unknown, Name extends string = string> {
   }
 
   /** `start` counts from 1. */
-  substr(start: Column | number, length: Column | number): Column<Strict<string, [X]>> {
+  substr<Start extends Column | number, Length extends Column | number>(
+    start: Start,
+    length: Length,
+  ): Column<Strict<string, [X, Checking<Start | Length>]>> {
     return this.#call("substr", start, length);
   }
 

@@ -77,9 +77,9 @@ export class Dataset<T> extends DatasetColumnSteps<T> {
   }
 
   /** @example flights.groupByKey((f) => f.origin, t.string()).count(); // [string, bigint] */
-  groupByKey<K>(fn: (value: T) => K): KeyValueGroupedDataset<K, T>;
-  groupByKey<K>(fn: NoInfer<(value: T) => K>, encoder: Encoder<K>): KeyValueGroupedDataset<K, T>;
-  groupByKey<K>(fn: (value: T) => K, encoder?: Encoder<K>): KeyValueGroupedDataset<K, T> {
+  groupByKey<K>(fn: (value: T) => K): KeyValueGroupedDataset<K, T, T>;
+  groupByKey<K>(fn: NoInfer<(value: T) => K>, encoder: Encoder<K>): KeyValueGroupedDataset<K, T, T>;
+  groupByKey<K>(fn: (value: T) => K, encoder?: Encoder<K>): KeyValueGroupedDataset<K, T, T> {
     return new KeyValueGroupedDataset(this, {
       fn: checkLambda(fn, "groupByKey"),
       rows: lambdaRows("groupByKey", encoder),

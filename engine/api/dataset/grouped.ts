@@ -5,9 +5,19 @@ import type { Query } from "../../plan/syntax/query.ts";
 import { asColumn, asValue, Column, columnNamed, columnsOf } from "../columns/column.ts";
 import { selectedForms, withoutAlias } from "../columns/selection.ts";
 import { aliased, call, named, STAR } from "../columns/syntax.ts";
-import type { AllChecked, Checked, ColumnOrName, Operand } from "../typing/arguments.ts";
+import type {
+  Aggregates,
+  AllChecked,
+  Checked,
+  CheckedAggregates,
+  ColumnOrName,
+  MistakeInKeys,
+  Operand,
+  Unless,
+} from "../typing/arguments.ts";
 import type { Flat, Row } from "../typing/lookup.ts";
-import type { Aggregated } from "../typing/rows.ts";
+import type { IsListed, Known } from "../typing/names.ts";
+import type { Aggregated, AndMore } from "../typing/rows.ts";
 import type { Dataset } from "./dataset.ts";
 import { frameRows } from "./row-type.ts";
 
@@ -18,7 +28,10 @@ interface Grouping {
 }
 
 /** The aggregates' names depend on the data or on SQL's rules, so only the keys are known. */
-type KeysAndMore<Keys> = Dataset<Flat<Keys & Row>>;
+type KeysAndMore<Keys> = Dataset<AndMore<Keys>>;
+
+/** Over a listed row, an aggregate may use the name that a key is given. */
+type WithKeys<R, Keys> = IsListed<R> extends true ? R & Record<Known<Keys>, unknown> : R;
 
 const MAX_CUBE_KEYS = 12;
 
@@ -51,9 +64,11 @@ export class RelationalGroupedDataset<R = Row, Keys = Row, Pivoted extends boole
   }
 
   /** @example flights.groupBy("origin").agg(count("*").as("flights"), avg("delay").as("delay")); */
-  agg(functionsByColumn: Readonly<Record<string, string>>): KeysAndMore<Keys>;
-  agg<const Items extends readonly Column[]>(
-    ...aggregates: AllChecked<Items, R>
+  agg<Functions extends Readonly<Record<string, string>>>(
+    functionsByColumn: Unless<MistakeInKeys<Functions, R>, Functions>,
+  ): KeysAndMore<Keys>;
+  agg<const Items extends Aggregates>(
+    ...aggregates: CheckedAggregates<Items, WithKeys<R, Keys>>
   ): Pivoted extends true ? KeysAndMore<Keys> : Dataset<Aggregated<Keys, Items, R>>;
   agg(...aggregates: unknown[]): Dataset<unknown> {
     const columns = aggregatesOf(aggregates);

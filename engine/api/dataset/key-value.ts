@@ -11,6 +11,7 @@ import { aliased, call, named, STAR, select } from "../columns/syntax.ts";
 import type { AllChecked, AsValue, ColumnOrName } from "../typing/arguments.ts";
 import type { ValueOf } from "../typing/derived.ts";
 import type { ColumnsOf } from "../typing/lookup.ts";
+import type { InAnyCase } from "../typing/names.ts";
 import { bindRow, reduction } from "../udf/aggregator.ts";
 import { checkLambda, choose, invalidArgument } from "./checks.ts";
 import type { Dataset } from "./dataset.ts";
@@ -31,6 +32,8 @@ const TIME_MODES: Readonly<Record<StateTimeout, TimeMode>> = {
 /** Names for the key and the value beside the user's columns. */
 const KEY = "__millrace_key";
 const VALUE = "__millrace_value";
+
+declare const inputType: unique symbol;
 
 interface Lambda {
   readonly fn: UserFunction;
@@ -55,8 +58,12 @@ function timing(outputMode: string, timeout: string): Pick<StatefulFunction, "ou
   };
 }
 
-/** What `groupByKey` gives: values of type `V`, grouped by keys of type `K`. Keys are compared by value. */
-export class KeyValueGroupedDataset<K, V> {
+/**
+ * What `groupByKey` gives: values of type `V`, grouped by keys of type `K`. Keys are compared by value. `Input` is the
+ * type of the Dataset that was grouped, which `mapValues` does not change.
+ */
+export class KeyValueGroupedDataset<K, V, Input = unknown> {
+  declare readonly [inputType]: Input;
   readonly #source: Dataset<unknown>;
   readonly #key: Lambda;
   readonly #value: Lambda | undefined;
@@ -76,9 +83,9 @@ export class KeyValueGroupedDataset<K, V> {
     return this.#source.derive({ kind: "toDF", input: keys, names: ["value"] }, rows);
   }
 
-  mapValues<W>(fn: (value: V) => W): KeyValueGroupedDataset<K, W>;
-  mapValues<W>(fn: NoInfer<(value: V) => W>, encoder: Encoder<W>): KeyValueGroupedDataset<K, W>;
-  mapValues<W>(fn: (value: V) => W, encoder?: Encoder<W>): KeyValueGroupedDataset<K, W> {
+  mapValues<W>(fn: (value: V) => W): KeyValueGroupedDataset<K, W, Input>;
+  mapValues<W>(fn: NoInfer<(value: V) => W>, encoder: Encoder<W>): KeyValueGroupedDataset<K, W, Input>;
+  mapValues<W>(fn: (value: V) => W, encoder?: Encoder<W>): KeyValueGroupedDataset<K, W, Input> {
     const earlier = this.#value?.fn;
     checkLambda(fn, "mapValues");
     const both = earlier === undefined ? fn : (value: never) => fn(earlier(value) as V);
@@ -121,8 +128,9 @@ export class KeyValueGroupedDataset<K, V> {
   }
 
   /** As `flatMapGroups`, with each group's values in the order of the input's columns `sortBy`. */
-  flatMapSortedGroups<U>(
-    sortBy: readonly ColumnOrName[],
+  flatMapSortedGroups<U, Self = unknown, const Items extends readonly ColumnOrName[] = readonly ColumnOrName[]>(
+    this: KeyValueGroupedDataset<K, V, Self>,
+    sortBy: AllChecked<Items, InAnyCase<ColumnsOf<Self>>>,
     fn: (key: K, values: Iterable<V>) => Iterable<U>,
     encoder?: Encoder<U>,
   ): Dataset<U> {

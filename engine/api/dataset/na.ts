@@ -4,18 +4,21 @@ import type { Query } from "../../plan/syntax/query.ts";
 import { connect } from "../../sql/nodes.ts";
 import { literalOf } from "../columns/literal.ts";
 import { call, cast, named } from "../columns/syntax.ts";
-import type { CheckedNames, Unless } from "../typing/arguments.ts";
-import type { ColumnsOf, NoColumn } from "../typing/lookup.ts";
+import type { CheckedNames, MissingName, Unless } from "../typing/arguments.ts";
+import type { ColumnsOf } from "../typing/lookup.ts";
+import type { InAnyCase } from "../typing/names.ts";
 import { checkCount, choose, fieldsNamed, invalidArgument } from "./checks.ts";
 import type { Dataset } from "./dataset.ts";
 
 type Filler = string | number | bigint | boolean;
 
+type Replacements = ReadonlyMap<Filler, Filler | null> | Readonly<Record<string, string | null>>;
+
 type Filled<T, Names> = string extends Names
   ? T
   : { [Name in keyof T]: Name extends Names ? Exclude<T[Name], null> : T[Name] };
 
-type UnknownKeys<Values, R> = string extends keyof Values ? never : NoColumn<Exclude<keyof Values, keyof R> & string>;
+type ReplacedIn<Columns> = Exclude<Columns extends readonly (infer Name)[] ? Name : Columns, "*">;
 
 function suits(value: unknown, type: DataType): boolean {
   if (typeof value === "number" || typeof value === "bigint") return isNumeric(type);
@@ -81,7 +84,7 @@ export class DataFrameNaFunctions<T> {
   ): Dataset<Self>;
   fill<Self, Values extends Readonly<Record<string, Filler>>>(
     this: DataFrameNaFunctions<Self>,
-    values: Unless<UnknownKeys<Values, ColumnsOf<Self>>, Values>,
+    values: Unless<MissingName<keyof Values, ColumnsOf<Self>>, Values>,
   ): Dataset<Filled<Self, keyof Values>>;
   fill(value: unknown, columns?: readonly string[]): Dataset<unknown> {
     if (typeof value !== "object" || value === null) {
@@ -92,10 +95,12 @@ export class DataFrameNaFunctions<T> {
   }
 
   /** @example flights.na.replace("origin", { NYC: "JFK" }); flights.na.replace("*", new Map([[-1, 0]])); */
-  replace(
-    columns: string | readonly string[],
-    replacements: ReadonlyMap<Filler, Filler | null> | Readonly<Record<string, string | null>>,
-  ): Dataset<T> {
+  replace<Self, const Columns extends string | readonly string[]>(
+    this: DataFrameNaFunctions<Self>,
+    columns: Unless<MissingName<ReplacedIn<Columns>, InAnyCase<ColumnsOf<Self>>>, Columns>,
+    replacements: Replacements,
+  ): Dataset<Self>;
+  replace(columns: string | readonly string[], replacements: Replacements): Dataset<unknown> {
     const pairs = replacements instanceof Map ? [...replacements] : Object.entries(replacements);
     return this.#rewrite("na.replace", columns === "*" ? undefined : [columns].flat(), ({ name, type }) => {
       const branches = pairs

@@ -6,9 +6,22 @@ import { Column, checkColumn, columnNamed, columnsOf, TypedColumn } from "../col
 import { formOfItem } from "../columns/forms.ts";
 import { selectedForms } from "../columns/selection.ts";
 import { call, select } from "../columns/syntax.ts";
-import type { AllChecked, AsColumn, AsValue, Checked, CheckedName, ColumnOrName, Unless } from "../typing/arguments.ts";
+import type {
+  Aggregates,
+  AllChecked,
+  AsColumn,
+  AsValue,
+  Checked,
+  CheckedAggregates,
+  CheckedName,
+  ColumnOrName,
+  MissingName,
+  MistakeInKeys,
+  Unless,
+} from "../typing/arguments.ts";
 import type { Derived, MistakeIn, ValueOf } from "../typing/derived.ts";
 import type { AllNullable, ColumnsOf, Flat, LastPart, Lookup } from "../typing/lookup.ts";
+import type { InAnyCase, Lenient } from "../typing/names.ts";
 import type { Joined, JoinType, Renamed, Selected, WithColumn, WithColumns, Without } from "../typing/rows.ts";
 import { bindRow, needsRow } from "../udf/aggregator.ts";
 import { checkDataset } from "./actions.ts";
@@ -44,6 +57,11 @@ type DroppedName<Item> = Item extends string
   : Item extends Column<Derived<"column", [], infer Name>>
     ? Name
     : never;
+
+type CheckedDrop<Item, R> = Unless<
+  Item extends Column<infer X> ? MistakeIn<X, Lenient<InAnyCase<R>>> : MissingName<Item, Lenient<R>>,
+  Item
+>;
 
 type CheckedValues<Columns, R> = { [Name in keyof Columns]: Checked<Columns[Name], R> };
 
@@ -117,7 +135,7 @@ export abstract class DatasetColumnSteps<T> extends DatasetRowSteps<T> {
 
   withColumnRenamed<Self, const From extends string, const To extends string>(
     this: Dataset<Self>,
-    existing: CheckedName<From, ColumnsOf<Self>>,
+    existing: CheckedName<From, Lenient<ColumnsOf<Self>>>,
     name: To,
   ): Dataset<Renamed<ColumnsOf<Self>, Record<From, To>>> {
     return this.#rename([[existing, name]]);
@@ -126,7 +144,7 @@ export abstract class DatasetColumnSteps<T> extends DatasetRowSteps<T> {
   withColumnsRenamed<Self, const Renames extends Readonly<Record<string, string>>>(
     this: Dataset<Self>,
     renames: Unless<
-      MistakeIn<AsColumn<string extends keyof Renames ? never : keyof Renames>, ColumnsOf<Self>>,
+      MistakeIn<AsColumn<string extends keyof Renames ? never : keyof Renames>, Lenient<ColumnsOf<Self>>>,
       Renames
     >,
   ): Dataset<Renamed<ColumnsOf<Self>, Renames>> {
@@ -136,7 +154,7 @@ export abstract class DatasetColumnSteps<T> extends DatasetRowSteps<T> {
   /** Given one side's `col`, it drops only that one of two columns that share a name, so the type keeps the name. */
   drop<Self, const Items extends readonly ColumnOrName[]>(
     this: Dataset<Self>,
-    ...columns: { [Index in keyof Items]: CheckedName<Items[Index], ColumnsOf<Self>> }
+    ...columns: { [Index in keyof Items]: CheckedDrop<Items[Index], ColumnsOf<Self>> }
   ): Dataset<Flat<Without<ColumnsOf<Self>, DroppedName<Items[number]>>>> {
     const dropped = columns.flat().map((each) => (typeof each === "string" ? each : columnsOf([each], "drop")[0].expr));
     return this.derive({ kind: "drop", input: this.columnar("drop"), columns: dropped }, frameRows(this.rows.forms));
@@ -204,10 +222,13 @@ export abstract class DatasetColumnSteps<T> extends DatasetRowSteps<T> {
   }
 
   /** Aggregates the whole Dataset into one row. */
-  agg(functionsByColumn: Readonly<Record<string, string>>): DataFrame;
-  agg<Self, const Items extends readonly Column[]>(
+  agg<Self, Functions extends Readonly<Record<string, string>>>(
     this: Dataset<Self>,
-    ...aggregates: AllChecked<Items, ColumnsOf<Self>>
+    functionsByColumn: Unless<MistakeInKeys<Functions, ColumnsOf<Self>>, Functions>,
+  ): DataFrame;
+  agg<Self, const Items extends Aggregates>(
+    this: Dataset<Self>,
+    ...aggregates: CheckedAggregates<Items, ColumnsOf<Self>>
   ): Dataset<Selected<Items, ColumnsOf<Self>>>;
   agg(this: Dataset<unknown>, ...aggregates: unknown[]): Dataset<unknown> {
     return this.groupBy().agg(...(aggregates as Column[]));

@@ -5,9 +5,10 @@ import { parseExpression } from "../../sql/parse.ts";
 import { durationMs } from "../../streaming/trigger.ts";
 import { type Column, checkColumn, columnsOf } from "../columns/column.ts";
 import { literalOf } from "../columns/literal.ts";
-import type { AllChecked, AsValue, CheckedName, CheckedNames, ColumnOrName, Unless } from "../typing/arguments.ts";
+import type { AllChecked, AsValue, CheckedName, ColumnOrName, MissingName, Unless } from "../typing/arguments.ts";
 import type { MistakeIn } from "../typing/derived.ts";
 import type { ColumnsOf } from "../typing/lookup.ts";
+import type { InAnyCase, Lenient } from "../typing/names.ts";
 import { checkDataset, DatasetActions, limited } from "./actions.ts";
 import { checkCount, checkLambda, invalidArgument } from "./checks.ts";
 import type { Dataset } from "./dataset.ts";
@@ -21,7 +22,17 @@ export interface WatermarkOptions {
 }
 
 /** SQL text comes in through `Condition` too, since a plain `string` beside it would swallow the mistake's sentence. */
-type CheckedCondition<Condition, T> = Unless<MistakeIn<AsValue<Condition>, ColumnsOf<T>>, Condition>;
+type CheckedCondition<Condition, T> = Unless<MistakeIn<AsValue<Condition>, Lenient<ColumnsOf<T>>>, Condition>;
+
+/** Names one by one, or as one array. */
+type NameList = readonly string[] | readonly [readonly string[]];
+
+type CheckedList<Names extends NameList, R> = {
+  [Index in keyof Names]: Unless<
+    Names[Index] extends readonly (infer Name)[] ? MissingName<Name, InAnyCase<R>> : MissingName<Names[Index], R>,
+    Names[Index]
+  >;
+};
 
 function micros(duration: Duration, what: string): number {
   return Math.round(durationMs(duration, what) * 1000);
@@ -70,7 +81,7 @@ export abstract class DatasetRowSteps<T> extends DatasetActions<T> {
   /** @example flights.orderBy(desc("delay"), "origin"); */
   orderBy<Self, const Items extends readonly ColumnOrName[]>(
     this: Dataset<Self>,
-    ...columns: AllChecked<Items, ColumnsOf<Self>>
+    ...columns: AllChecked<Items, Lenient<ColumnsOf<Self>>>
   ): Dataset<Self> {
     const orderBy = columnsOf(columns, "orderBy").map((each) => each.order);
     return this.derive({ kind: "sort", input: this.columnar("orderBy"), orderBy });
@@ -79,7 +90,7 @@ export abstract class DatasetRowSteps<T> extends DatasetActions<T> {
   /** The same as `orderBy`. */
   sort<Self, const Items extends readonly ColumnOrName[]>(
     this: Dataset<Self>,
-    ...columns: AllChecked<Items, ColumnsOf<Self>>
+    ...columns: AllChecked<Items, Lenient<ColumnsOf<Self>>>
   ): Dataset<Self> {
     return this.orderBy<Self, Items>(...columns);
   }
@@ -102,17 +113,17 @@ export abstract class DatasetRowSteps<T> extends DatasetActions<T> {
   }
 
   /** Keeps the first row for each value of the named columns, or of all columns. */
-  dropDuplicates<Self, const Names extends readonly string[]>(
+  dropDuplicates<Self, const Names extends NameList>(
     this: Dataset<Self>,
-    ...names: CheckedNames<Names, ColumnsOf<Self>> | [CheckedNames<Names, ColumnsOf<Self>>]
+    ...names: CheckedList<Names, ColumnsOf<Self>>
   ): Dataset<Self> {
     return this.#deduplicate(names, false);
   }
 
   /** As `dropDuplicates`, but a stream forgets each key once the watermark has passed it. */
-  dropDuplicatesWithinWatermark<Self, const Names extends readonly string[]>(
+  dropDuplicatesWithinWatermark<Self, const Names extends NameList>(
     this: Dataset<Self>,
-    ...names: CheckedNames<Names, ColumnsOf<Self>> | [CheckedNames<Names, ColumnsOf<Self>>]
+    ...names: CheckedList<Names, ColumnsOf<Self>>
   ): Dataset<Self> {
     return this.#deduplicate(names, true);
   }

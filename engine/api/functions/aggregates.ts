@@ -115,7 +115,10 @@ export function lead<const Item extends ColumnOrName, const Default extends Oper
   return shifted("lead", column, offset, fallback, ignoreNulls);
 }
 
-type TimeWindow<Item, Name extends string> = Column<Derived<"window", [AsColumn<Item>]>, Name>;
+type TimeWindow<Item, Name extends string, Gap = string> = Column<
+  Derived<"window", [AsColumn<Item>, AsValue<Gap>]>,
+  Name
+>;
 
 /**
  * Each tumbling window, or with `slide` each sliding one, that holds a time. It is a struct of `start` and `end`.
@@ -132,9 +135,9 @@ export function window<const Item extends ColumnOrName>(
 }
 
 /** A grouping key that joins rows into sessions, each of which ends after a `gap` with no rows. */
-export function session_window<const Item extends ColumnOrName>(
+export function session_window<const Item extends ColumnOrName, Gap extends Column | string>(
   time: Item,
-  gap: Column | string,
-): TimeWindow<Item, "session_window"> {
+  gap: Gap,
+): TimeWindow<Item, "session_window", Gap> {
   return new Column(builtinCall("session_window", [time, asValue(gap)]));
 }

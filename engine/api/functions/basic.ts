@@ -5,7 +5,7 @@ import { formOfArithmetic, formOfChoice, formOfItem } from "../columns/forms.ts"
 import { literalOf } from "../columns/literal.ts";
 import { selectedForms } from "../columns/selection.ts";
 import { call } from "../columns/syntax.ts";
-import type { AsColumn, AsColumns, AsValue, ColumnOrName, Operand } from "../typing/arguments.ts";
+import type { AsColumn, AsColumns, AsValue, Checking, ColumnOrName, Operand } from "../typing/arguments.ts";
 import type { Derived, Fixed, Named, Strict } from "../typing/derived.ts";
 import type { LastPart } from "../typing/lookup.ts";
 import {
@@ -157,10 +157,10 @@ export function round<const Item extends ColumnOrName>(value: Item, scale?: numb
   return numeric("round", value, scale);
 }
 
-type Trim = <const Item extends ColumnOrName>(
+type Trim = <const Item extends ColumnOrName, Characters extends Column | string>(
   text: Item,
-  characters?: Column | string,
-) => Column<Strict<string, [AsColumn<Item>]>>;
+  characters?: Characters,
+) => Column<Strict<string, [AsColumn<Item>, Checking<Characters>]>>;
 
 /** In SQL the characters come first, and in Spark's API the text does. */
 function trimming(name: string): Trim {

@@ -6,7 +6,7 @@ import { literalOf } from "../columns/literal.ts";
 import { named } from "../columns/syntax.ts";
 import { checkFunction } from "../dataset/checks.ts";
 import { type Options, optionText } from "../io/options.ts";
-import type { AsColumn, AsValue, Operand } from "../typing/arguments.ts";
+import type { AsColumn, AsValue, Checking, Operand } from "../typing/arguments.ts";
 import type { Derived } from "../typing/derived.ts";
 import { type Role, rolesOf } from "./roles.ts";
 
@@ -28,8 +28,10 @@ type Arguments<Params extends Roles> = { [Index in keyof Params]: ArgumentFor<Pa
 /** Past the last named parameter, any index gives the variadic one. */
 type RoleAt<Params extends Roles, Index> = Index extends keyof Params ? Params[Index] : Params[99];
 
+type AsConstant<Argument> = Argument extends (...params: never[]) => infer Body ? Checking<Body> : AsValue<Argument>;
+
 type Operands<Args, Params extends Roles> = {
-  [Index in keyof Args]: "column" extends RoleAt<Params, Index> ? AsColumn<Args[Index]> : AsValue<Args[Index]>;
+  [Index in keyof Args]: "column" extends RoleAt<Params, Index> ? AsColumn<Args[Index]> : AsConstant<Args[Index]>;
 };
 
 /**
@@ -71,8 +73,7 @@ export function builtinCall(name: string, given: readonly unknown[]): Expr & { r
   return { kind: "call", name, args: args.map((each, index) => argumentOf(each, roles[index] ?? roles.at(-1), name)) };
 }
 
-export function builtin<Params extends Roles, Result = unknown, Nulls extends "fixed" | "strict" = "fixed">(
-  name: string,
-): Builtin<Params, Result, Nulls> {
-  return (...args) => new Column(builtinCall(name, args));
+/** `Declared` is the `Builtin` that the function's definition gives. */
+export function builtin<Declared>(name: string): Declared {
+  return ((...args: unknown[]) => new Column(builtinCall(name, args))) as Declared;
 }

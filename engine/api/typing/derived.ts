@@ -121,10 +121,15 @@ interface Rules<Operands extends readonly unknown[], Detail, R> {
 export type ValueOf<X, R> =
   X extends Derived<infer Rule, infer Operands, infer Detail> ? Rules<Operands, Detail, R>[Rule] : X;
 
+/** One by one, since an operand of the type `unknown` would swallow the others in a union. */
+type MistakeInAny<Operands extends readonly unknown[], R> = {
+  [Index in keyof Operands]: MistakeIn<Operands[Index], R>;
+}[number];
+
 /** What is wrong with a `Column<X>` there, innermost first, or `never`. */
 export type MistakeIn<X, R> =
   X extends Derived<RuleName, infer Operands>
-    ? [MistakeIn<Operands[number], R>] extends [never]
+    ? [MistakeInAny<Operands, R>] extends [never]
       ? SentenceOf<ValueOf<X, R>>
-      : MistakeIn<Operands[number], R>
+      : MistakeInAny<Operands, R>
     : SentenceOf<X>;

@@ -1,4 +1,5 @@
 import type { DataOf } from "../../../schemas/t.ts";
+import type { IsMisspeltStruct, Lacks } from "./names.ts";
 
 /** A row of a `DataFrame`: a plain object with a property for each column. */
 export type Row = Record<string, unknown>;
@@ -69,12 +70,14 @@ type Descend<Value, Path extends string> = Path extends "*"
 
 export type NoColumn<Name extends string> = `There is no column '${Name}' in this Dataset.`;
 
-type Exactly<R, Name extends string> = Name extends keyof R ? R[Name] : Mistake<NoColumn<Name>>;
+type Exactly<R, Name extends string> = Lacks<R, Name> extends true ? Mistake<NoColumn<Name>> : R[Name & keyof R];
 
 /** A first part that is no column may be the alias of a Dataset. It is accepted if the rest is a column. */
-type Qualified<R, Head extends string, Rest extends string> = [SentenceOf<Lookup<R, Rest>>] extends [never]
-  ? unknown
-  : Mistake<NoColumn<`${Head}.${Rest}`>>;
+type Qualified<R, Head extends string, Rest extends string> = [Rest, IsMisspeltStruct<R, Head>] extends ["*", true]
+  ? Mistake<NoColumn<Head>>
+  : [SentenceOf<Lookup<R, Rest>>] extends [never]
+    ? unknown
+    : Mistake<NoColumn<`${Head}.${Rest}`>>;
 
 /** The type of the column that `Path` names in the row `R`. For a star, it is an object of the columns. */
 export type Lookup<R, Path extends string> = string extends Path
@@ -84,9 +87,9 @@ export type Lookup<R, Path extends string> = string extends Path
     : Path extends "*"
       ? R
       : Path extends `${infer Head}.${infer Rest}`
-        ? Head extends keyof R
-          ? Descend<R[Head], Rest>
-          : Qualified<R, Head, Rest>
+        ? Lacks<R, Head> extends true
+          ? Qualified<R, Head, Rest>
+          : Descend<R[Head & keyof R], Rest>
         : Exactly<R, Path>;
 
 /** The name of the column that selecting `Path` gives, or `string` where only the engine can tell. */

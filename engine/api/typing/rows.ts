@@ -1,10 +1,9 @@
 import type { AsColumn, NameOf } from "./arguments.ts";
-import type { ValueOf } from "./derived.ts";
+import type { Derived, ValueOf } from "./derived.ts";
 import type { AllNullable, ColumnsOf, Flat, NullIn, Row } from "./lookup.ts";
+import type { IsAllKnown, IsListed, Known, Listed, ListedIfKnown, Noted, Unlisted } from "./names.ts";
 
-/** The row types that relational steps give. A row with an index signature is open: any name may be in it. */
-
-type Known<R> = keyof { [Name in keyof R as string extends Name ? never : Name]: true };
+/** The row types that relational steps give. */
 
 /** A name that is only known to be a string removes nothing. */
 export type Without<R, Names> = {
@@ -26,20 +25,62 @@ type Gathered<Items, R, Result> = Items extends readonly [infer Head, ...infer R
     ? Result
     : Result & Row;
 
-/** What comes of an open row stays open, so that a DataFrame is as permissive after a step as before it. */
-export type Selected<Items, R> = Flat<Gathered<Items, R, string extends keyof R ? Row : unknown>>;
+type EachColumns<Items, R> = Items extends readonly (infer Item)[]
+  ? number extends Items["length"]
+    ? Row
+    : Item extends unknown
+      ? ColumnsFrom<Item, R>
+      : never
+  : never;
 
-export type Aggregated<Keys, Items, R> = Flat<Appended<Keys, Selected<Items, R>>>;
+/** Whether an item is a struct that an encoder describes, or all the fields of one. */
+type IsDecoded<Item, R> = Item extends unknown
+  ? [NameOf<Item>] extends ["*"]
+    ? IsAllKnown<ColumnsFrom<Item, R>>
+    : AsColumn<Item> extends Derived<"fixed", readonly unknown[], infer Value>
+      ? IsAllKnown<ColumnsOf<Value>>
+      : false
+  : never;
 
-export type WithColumn<R, Name extends string, Value> = Flat<Without<R, Name> & OneColumn<Name, Value>>;
+type OpenSelection<Items, R, Columns> = true extends IsListed<R> | IsDecoded<Items[number & keyof Items], R>
+  ? ListedIfKnown<Listed<Columns>, EachColumns<Items, R>>
+  : Columns;
+
+/** What comes of a DataFrame's row is one too, so that it can stand wherever one is asked for. */
+export type Selected<Items, R> = Flat<
+  string extends keyof R ? OpenSelection<Items, R, Gathered<Items, R, Row>> : Gathered<Items, R, unknown>
+>;
+
+export type Aggregated<Keys, Items, R> = Flat<
+  ListedIfKnown<Appended<Keys, Selected<Items, R>>, Keys | Selected<Items, R>>
+>;
+
+/** `R`, and columns whose names only the engine can tell. */
+export type AndMore<R> = Flat<Unlisted<R> & Row>;
+
+export type WithColumn<R, Name extends string, Value> = Flat<
+  (string extends Name ? Unlisted<R> : Without<R, Name>) & OneColumn<Name, Value>
+>;
 
 export type WithColumns<R, Columns> = Flat<
-  Without<R, keyof Columns> & { -readonly [Name in keyof Columns]: ValueOf<AsColumn<Columns[Name]>, R> }
+  ListedIfKnown<Without<R, keyof Columns>, Columns> & {
+    -readonly [Name in keyof Columns]: ValueOf<AsColumn<Columns[Name]>, R>;
+  }
 >;
+
+type RenamedInAnyCase<R, Renames> =
+  IsListed<R> extends true
+    ? { -readonly [From in keyof Renames as From extends Known<R> ? never : Renames[From] & string]: unknown }
+    : unknown;
 
 export type Renamed<R, Renames> = string extends keyof Renames | Renames[keyof Renames]
   ? Row
-  : Flat<{ [Name in keyof R as Name extends keyof Renames ? Renames[Name] & string : Name]: R[Name] }>;
+  : Flat<
+      { [Name in keyof R as Name extends keyof Renames ? Renames[Name] & string : Name]: R[Name] } & RenamedInAnyCase<
+        R,
+        Renames
+      >
+    >;
 
 type LeftOuter = "left" | "leftouter" | "left_outer" | "leftOuter";
 type RightOuter = "right" | "rightouter" | "right_outer" | "rightOuter";
@@ -70,7 +111,13 @@ export type Joined<Left, Right, Keys, How> = [How] extends [LeftOnly]
   ? Left
   : Flat<
       SharedKeys<Left, Right, string extends Keys ? never : Keys, How> &
-        SideBySide<Padded<Without<Left, Keys>, PadsLeft<How>>, Padded<Without<Right, Keys>, PadsRight<How>>>
+        Noted<
+          SideBySide<
+            Padded<ListedIfKnown<Without<Left, Keys>, Right>, PadsLeft<How>>,
+            Padded<ListedIfKnown<Without<Right, Keys>, Left>, PadsRight<How>>
+          >,
+          "~joined"
+        >
     >;
 
 export type JoinedPair<Left, Right, How> = [
