@@ -1,21 +1,42 @@
 import { setTimeout as delay } from "node:timers/promises";
-import kafkajs, { type Admin } from "kafkajs";
+import kafkajs, { type Admin, type Kafka, type Producer } from "kafkajs";
 
-/** Runs `work` with an admin client of kafkajs. */
-export async function withAdmin<T>(brokers: string, work: (admin: Admin) => Promise<T>): Promise<T> {
+function clientOf(brokers: string): Kafka {
   const config = { brokers: brokers.split(","), logLevel: kafkajs.logLevel.NOTHING, connectionTimeout: 10_000 };
-  const admin = new kafkajs.Kafka({ ...config, retry: { initialRetryTime: 20, retries: 10 } }).admin();
-  await admin.connect();
+  return new kafkajs.Kafka({ ...config, retry: { initialRetryTime: 20, retries: 10 } });
+}
+
+async function whileConnected<Client extends Admin | Producer, T>(
+  client: Client,
+  work: (client: Client) => Promise<T>,
+): Promise<T> {
+  await client.connect();
   try {
-    return await work(admin);
+    return await work(client);
   } finally {
-    await admin.disconnect();
+    await client.disconnect();
   }
 }
 
+/** Runs `work` with an admin client of kafkajs. */
+export function withAdmin<T>(brokers: string, work: (admin: Admin) => Promise<T>): Promise<T> {
+  return whileConnected(clientOf(brokers).admin(), work);
+}
+
+/** Runs `work` with a producer of kafkajs, which may write a record twice when it retries. */
+export function withProducer<T>(brokers: string, work: (producer: Producer) => Promise<T>): Promise<T> {
+  const createPartitioner = kafkajs.Partitioners.DefaultPartitioner;
+  return whileConnected(clientOf(brokers).producer({ createPartitioner }), work);
+}
+
 /** Polls until `isReady` gives true without throwing. */
-export async function until(what: string, isReady: () => Promise<boolean>, timeoutMs = 45_000): Promise<void> {
-  for (const deadline = Date.now() + timeoutMs; !(await isReady().catch(() => false)); await delay(20)) {
+export async function until(
+  what: string,
+  isReady: () => Promise<boolean>,
+  timeoutMs = 45_000,
+  everyMs = 20,
+): Promise<void> {
+  for (const deadline = Date.now() + timeoutMs; !(await isReady().catch(() => false)); await delay(everyMs)) {
     if (Date.now() > deadline) throw new Error(`Timed out waiting until ${what}.`);
   }
 }

@@ -10,8 +10,8 @@ import { startKafka } from "../parts/kafka.ts";
 import { createTopic, until, withAdmin } from "../parts/kafka-admin.ts";
 import { startS3 } from "../parts/s3.ts";
 import { freePorts } from "../parts/server-process.ts";
-import { ServiceProcess } from "./service-process.ts";
-import { deltaIds, onceEach, topicNumbers } from "./witnesses.ts";
+import { ServiceProcess } from "../parts/service-process.ts";
+import { committedRecords, deltaRows, describeDiscrepancy, discrepancy } from "../parts/witnesses.ts";
 
 /** Kills, freezes, adds and removes replicas while they work, and requires each record once in every sink. */
 
@@ -123,6 +123,17 @@ function caughtUp(): Promise<void> {
   );
 }
 
+/** What is wrong, unless the numbers in `lines` are those from 0 up to `count`, once each. */
+function onceEach(lines: readonly string[], count: number): string | undefined {
+  const numbers = lines.map((line) => /-?\d+/.exec(line)?.[0] ?? line);
+  return describeDiscrepancy(
+    discrepancy(
+      numbers,
+      Array.from({ length: count }, (_, id) => String(id)),
+    ),
+  );
+}
+
 async function disturb(): Promise<void> {
   const alone = add([]);
   await eventually("the lone process is ready", () => alone.isReady());
@@ -168,9 +179,9 @@ try {
   await disturb();
   await Promise.all([...replicas].map((replica) => remove(replica, "SIGTERM")));
   const [records, bad] = [rounds * ROUND_RECORDS, rounds * ROUND_BAD_RECORDS];
-  verdict(`${records} records once each in Kafka`, onceEach(await topicNumbers(brokers, `${topic}-out`), records));
-  verdict(`${records} records once each in Delta on S3`, onceEach(await deltaIds(table, env), records));
-  verdict(`${bad} dead letters once each`, onceEach(await topicNumbers(brokers, `${topic}-dead`), bad));
+  verdict(`${records} records once each in Kafka`, onceEach(await committedRecords(brokers, `${topic}-out`), records));
+  verdict(`${records} records once each in Delta on S3`, onceEach(await deltaRows(table, env), records));
+  verdict(`${bad} dead letters once each`, onceEach(await committedRecords(brokers, `${topic}-dead`), bad));
 } finally {
   await Promise.all(everStarted.map((each) => each.end("SIGKILL")));
   const logs = mkdtempSync(join(tmpdir(), "millrace-replicas-"));

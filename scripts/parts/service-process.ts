@@ -4,7 +4,7 @@ import { createInterface } from "node:readline";
 import { fileURLToPath } from "node:url";
 import type { QuerySummary } from "../../services/ingest/ingest.ts";
 
-const MAIN = fileURLToPath(new URL("../../dist/cli/main.js", import.meta.url));
+export const BUILT_MAIN = fileURLToPath(new URL("../../dist/cli/main.js", import.meta.url));
 
 /** A `millrace` command that serves on `port`, with what it has logged. */
 export class ServiceProcess {
@@ -15,17 +15,28 @@ export class ServiceProcess {
   readonly #child: ChildProcess;
   readonly #exited: Promise<unknown>;
 
-  constructor(args: readonly string[], port: number, env: NodeJS.ProcessEnv) {
+  /** `command` is what Node is given before `args`. */
+  constructor(args: readonly string[], port: number, env: NodeJS.ProcessEnv, command = [BUILT_MAIN]) {
     this.url = `http://127.0.0.1:${port}`;
-    const child = spawn(process.execPath, [MAIN, ...args, "--port", String(port)], { env });
+    const child = spawn(process.execPath, [...command, ...args, "--port", String(port)], { env });
     this.#child = child;
-    this.#exited = once(child, "exit");
+    const kill = () => child.kill("SIGKILL");
+    process.on("exit", kill);
+    this.#exited = once(child, "exit").then(() => process.off("exit", kill));
     for (const output of [child.stdout, child.stderr]) {
       createInterface(output).on("line", (line) => {
         this.lines.push(line);
         this.groupSize = Number(/"replicas":(\d+)/.exec(line)?.[1] ?? this.groupSize);
       });
     }
+  }
+
+  get hasEnded(): boolean {
+    return this.#child.exitCode !== null || this.#child.signalCode !== null;
+  }
+
+  async queries(): Promise<QuerySummary[]> {
+    return ((await (await fetch(`${this.url}/v1/queries`)).json()) as { queries: QuerySummary[] }).queries;
   }
 
   async query(name: string): Promise<QuerySummary> {
