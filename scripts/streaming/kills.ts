@@ -1,14 +1,17 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { isDeepStrictEqual, parseArgs } from "node:util";
+import { parseArgs } from "node:util";
 import { runWithKills } from "../../test/streaming/exactly-once/kills.ts";
 import { SINKS } from "../../test/streaming/exactly-once/workload.ts";
+import { verdict } from "../checks/verdicts.ts";
 import { startKafka } from "../parts/kafka.ts";
+import { describeDiscrepancy, discrepancy } from "../parts/witnesses.ts";
 
 /**
  * Kills stateful queries into kafka, delta and live at random moments, restarts their broker now and then, and compares
- * their output with an undisturbed run's. With --forgetful the kafka sink's batch id is ignored, and it should fail.
+ * their output, and an undisturbed run's, with the right answer. With --forgetful the kafka sink's batch id is ignored,
+ * and it should fail.
  *
  * Usage: npm run stream:kills -- [--kills 100] [--seed 1] [--forgetful]
  */
@@ -20,22 +23,26 @@ const kills = Number(values.kills ?? 100);
 const folder = mkdtempSync(join(tmpdir(), "millrace-kills-"));
 const kafka = await startKafka();
 try {
-  const { disturbed, undisturbed, expected } = await runWithKills({
+  const startedAtMs = Date.now();
+  const { expected, killsAtWork, ...runs } = await runWithKills({
     brokers: kafka.brokers,
     folder,
     kills,
     seed: Number(values.seed ?? 1),
     isForgetful: values.forgetful,
     restartBroker: () => kafka.restart(),
-    onKill: (done) => done % 10 === 0 && console.log(`${done} of ${kills} kills`),
+    onKill: (done) =>
+      done % 10 === 0 && console.log(`${done} of ${kills} kills, ${Math.round((Date.now() - startedAtMs) / 1000)} s`),
   });
   for (const sink of SINKS) {
-    const { rows, deadLetters } = disturbed[sink];
-    const isExact =
-      isDeepStrictEqual(disturbed[sink], undisturbed[sink]) && isDeepStrictEqual(disturbed[sink], expected);
-    const counts = `${rows.length} of ${expected.rows.length} rows, ${deadLetters.length} of ${expected.deadLetters.length} dead letters`;
-    console.log(`${sink}: ${counts}, ${isExact ? "equal to" : "DIFFERENT FROM"} the undisturbed run`);
-    if (!isExact) process.exitCode = 1;
+    const atWork = killsAtWork[sink];
+    verdict(`${sink} had committed batches before ${atWork} kills`, 2 * atWork < kills ? "too few" : undefined);
+    for (const [name, output] of Object.entries(runs)) {
+      for (const part of ["rows", "deadLetters"] as const) {
+        const miss = describeDiscrepancy(discrepancy(output[sink][part], expected[part]));
+        verdict(`${sink}, ${name}: ${expected[part].length} ${part}`, miss);
+      }
+    }
   }
 } finally {
   await kafka.stop();

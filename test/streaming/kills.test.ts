@@ -1,9 +1,14 @@
 import { describe, expect, it } from "vitest";
+import { hasCommand } from "../../scripts/parts/cache.ts";
+import { hasPython } from "../../scripts/parts/python.ts";
 import { temporaryFolder } from "../support/folders.ts";
 import { hasKafka, sharedKafka } from "../support/kafka.ts";
+import { available } from "../support/parts.ts";
 import { runWithKills } from "./exactly-once/kills.ts";
 
-describe.runIf(hasKafka)("on real Kafka", () => {
+const hasWitnesses = available("kcat and Python", hasCommand("kcat", "-V") && hasPython());
+
+describe.runIf(hasKafka && hasWitnesses)("on real Kafka", () => {
   // `npm run stream:kills` does a hundred, with broker restarts.
   it("gives an undisturbed run's output after kill -9", { timeout: 300_000 }, async () => {
     const { brokers } = await sharedKafka();

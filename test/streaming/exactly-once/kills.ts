@@ -2,22 +2,22 @@ import { execFile, spawn } from "node:child_process";
 import { randomUUID } from "node:crypto";
 import { once } from "node:events";
 import { join } from "node:path";
+import { createInterface } from "node:readline";
 import { setTimeout as delay } from "node:timers/promises";
-import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
 import kafkajs from "kafkajs";
 import { Random } from "../../../scripts/fuzz/random.ts";
-import { kafkaClassPath, QUICK_JVM } from "../../../scripts/parts/kafka.ts";
 import { createTopic } from "../../../scripts/parts/kafka-admin.ts";
+import { committedRecords, deltaRows } from "../../../scripts/parts/witnesses.ts";
+import { buildVictim } from "./built-victim.ts";
 import type { Orders } from "./victim.ts";
 import { deadLetterTopic, type Input, PARTITIONS, SINKS, type SinkName, Workload } from "./workload.ts";
 
-const VICTIM = ["--import", "tsx", fileURLToPath(new URL("victim.ts", import.meta.url))];
 const ROUND_RECORDS = 40;
 const ROUND_EVERY_MS = 25;
-const LONGEST_LIFE_MS = 1500;
+const LONGEST_REPRIEVE_MS = 400;
+const PATIENCE_MS = 120_000;
 const RESTART_EVERY_KILLS = 25;
-const JAVA_CLIENT = fileURLToPath(new URL("../../kafka/JavaClient.java", import.meta.url));
 
 export interface KillPlan {
   readonly brokers: string;
@@ -36,6 +36,8 @@ export interface KillResult {
   readonly undisturbed: Output;
   /** What each sink should hold, by plain code. */
   readonly expected: Output[SinkName];
+  /** How many kills struck a query that had committed a batch since the last one. The others prove less. */
+  readonly killsAtWork: Record<SinkName, number>;
 }
 
 function placesOf(input: string, folder: string, run: string): Orders["places"] {
@@ -58,40 +60,69 @@ const topicsOf = (places: Orders["places"]) => [
 
 const run = promisify(execFile);
 
-/** The sorted values of topics of one partition, as Kafka's own Java consumer reads them with `read_committed`. */
-async function readCommitted(brokers: string, topics: readonly string[]): Promise<Map<string, string[]>> {
-  const reading = run("java", [...QUICK_JVM, "-cp", kafkaClassPath(), JAVA_CLIENT, brokers], { maxBuffer: 2 ** 30 });
-  reading.child.stdin?.end(topics.map((topic) => `read ${topic} 0`).join("\n"));
-  const lines = (await reading).stdout.split("\n");
-  const textOf = (record: string) => Buffer.from(record.split(" ")[2], "base64").toString();
-  return new Map(topics.map((topic, index) => [topic, lines[index].split(",").filter(Boolean).map(textOf).sort()]));
+/**
+ * What the victim must have printed before its last moments begin: nothing, so that it dies as it starts; "started", so
+ * that it dies as it replays a batch; or, most often, a batch of each query, however slow the machine is.
+ */
+function milestonesOf(random: Random): readonly string[] {
+  return random.pick([[], ["started"], ["started"], ...Array<readonly string[]>(7).fill(SINKS)]);
 }
 
-/** Starts the queries, feeds them, and kills them at a random moment: usually mid-stream, sometimes as they start. */
-async function liveAndDie(
-  orders: Orders,
-  random: Random,
-  feed: () => Promise<void>,
-  disturb?: () => Promise<void>,
-): Promise<void> {
-  const victim = spawn(process.execPath, [...VICTIM, JSON.stringify(orders)], { stdio: ["pipe", "pipe", "pipe"] });
-  const exit = once(victim, "exit");
+interface Life {
+  readonly command: readonly string[];
+  readonly milestones: readonly string[];
+  readonly reprieveMs: number;
+  feed(): Promise<void>;
+  /** Runs once the queries have started. */
+  disturb?(): Promise<void>;
+}
+
+/** Starts the queries, feeds them, and kills them. Returns the lines that the victim printed. */
+async function liveAndDie({ command, milestones, reprieveMs, feed, disturb }: Life): Promise<Set<string>> {
+  const victim = spawn(process.execPath, command, { stdio: ["pipe", "pipe", "pipe"] });
+  const exit = once(victim, "close");
+  const printed = new Set<string>();
+  createInterface(victim.stdout).on("line", (line) => printed.add(line));
   let errors = "";
   victim.stderr.on("data", (text) => {
     errors = (errors + text).slice(-4000);
   });
+  const isAlive = () => victim.exitCode === null && victim.signalCode === null;
+  const feedUntil = async (isDone: () => boolean) => {
+    for (const deadline = Date.now() + PATIENCE_MS; isAlive() && !isDone(); ) {
+      if (Date.now() > deadline) throw new Error(`The queries are stuck, after "${[...printed]}":\n${errors}`);
+      await Promise.all([printed.has("started") && feed(), delay(ROUND_EVERY_MS)]);
+    }
+  };
   try {
-    if (disturb !== undefined || !random.oneIn(10)) await Promise.race([once(victim.stdout, "data"), exit]);
-    if (disturb !== undefined) await feed().then(disturb);
-    const lifeMs = disturb === undefined ? random.below(LONGEST_LIFE_MS) : 4 * LONGEST_LIFE_MS;
-    const death = setTimeout(() => victim.kill("SIGKILL"), lifeMs);
-    while (victim.exitCode === null && victim.signalCode === null) await Promise.all([feed(), delay(ROUND_EVERY_MS)]);
-    clearTimeout(death);
+    if (disturb !== undefined) {
+      await feedUntil(() => printed.has("started"));
+      await feed().then(disturb);
+      for (const sink of SINKS) printed.delete(sink);
+    }
+    await feedUntil(() => milestones.every((line) => printed.has(line)));
+    setTimeout(() => victim.kill("SIGKILL"), reprieveMs);
+    await feedUntil(() => false);
   } finally {
     victim.kill("SIGKILL");
   }
   const [, signal] = await exit;
   if (signal !== "SIGKILL") throw new Error(`The queries ended by themselves:\n${errors}`);
+  return printed;
+}
+
+/** Drains the input, and has kcat and deltalake read the sinks. Only the victim can read its live table. */
+async function finish(command: readonly string[], { brokers, places }: Orders): Promise<Output> {
+  const { stdout } = await run(process.execPath, command, { maxBuffer: 2 ** 29 });
+  const outputOf = async (sink: SinkName, rows: string[]) => ({
+    rows: rows.sort(),
+    deadLetters: (await committedRecords(brokers, deadLetterTopic(places[sink].name))).sort(),
+  });
+  return {
+    kafka: await outputOf("kafka", await committedRecords(brokers, places.kafka.output)),
+    delta: await outputOf("delta", await deltaRows(places.delta.output)),
+    live: await outputOf("live", JSON.parse(stdout)),
+  };
 }
 
 /** Runs one stateful query into each sink under `kill -9`, then the same queries over the same input in peace. */
@@ -104,6 +135,9 @@ export async function runWithKills(plan: KillPlan): Promise<KillResult> {
     ...runs.flatMap(topicsOf).map((topic) => createTopic(brokers, topic)),
   ]);
 
+  const victim = await buildVictim(folder);
+  const commandFor = (orders: Orders) => [victim, JSON.stringify(orders)];
+  const killsAtWork = { kafka: 0, delta: 0, live: 0 };
   const random = new Random(plan.seed);
   const workload = new Workload(new Random(plan.seed));
   const kafka = new kafkajs.Kafka({
@@ -121,9 +155,15 @@ export async function runWithKills(plan: KillPlan): Promise<KillResult> {
   await producer.connect();
   try {
     for (let kill = 1; kill <= plan.kills; kill++) {
-      const orders = { brokers, places: runs[0], finishes: false, isForgetful };
       const restarts = plan.restartBroker !== undefined && kill % RESTART_EVERY_KILLS === RESTART_EVERY_KILLS >> 1;
-      await liveAndDie(orders, random, () => send(workload.round(ROUND_RECORDS)), restarts ? restartBroker : undefined);
+      const printed = await liveAndDie({
+        command: commandFor({ brokers, places: runs[0], finishes: false, isForgetful }),
+        milestones: restarts ? SINKS : milestonesOf(random),
+        reprieveMs: random.below(LONGEST_REPRIEVE_MS),
+        feed: () => send(workload.round(ROUND_RECORDS)),
+        disturb: restarts ? restartBroker : undefined,
+      });
+      for (const sink of SINKS) if (printed.has(sink)) killsAtWork[sink]++;
       plan.onKill?.(kill);
     }
     await send(workload.closing());
@@ -131,20 +171,11 @@ export async function runWithKills(plan: KillPlan): Promise<KillResult> {
     await producer.disconnect();
   }
 
-  const finish = async (places: Orders["places"]): Promise<Record<"delta" | "live", string[]>> => {
-    const orders: Orders = { brokers, places, finishes: true, isForgetful };
-    return JSON.parse(
-      (await run(process.execPath, [...VICTIM, JSON.stringify(orders)], { maxBuffer: 2 ** 30 })).stdout,
-    );
-  };
-  const tables = await Promise.all(runs.map(finish));
-  const topics = await readCommitted(brokers, runs.flatMap(topicsOf));
-  const [disturbed, undisturbed] = runs.map((places, index) => {
-    const outputOf = (sink: SinkName) => ({
-      rows: sink === "kafka" ? (topics.get(places.kafka.output) as string[]) : tables[index][sink],
-      deadLetters: topics.get(deadLetterTopic(places[sink].name)) as string[],
-    });
-    return { kafka: outputOf("kafka"), delta: outputOf("delta"), live: outputOf("live") };
-  });
-  return { disturbed, undisturbed, expected: { rows: workload.expected, deadLetters: workload.deadLetters.sort() } };
+  const lastOrders = runs.map((places) => ({ brokers, places, finishes: true, isForgetful }));
+  const [disturbed, undisturbed] = await Promise.all(lastOrders.map((orders) => finish(commandFor(orders), orders)));
+  // The feeder may repeat a record when its broker restarts. The queries drop a good one's repeat, but not a bad one's.
+  const bad = new Set(workload.deadLetters);
+  const deadLetters = (await committedRecords(brokers, input)).filter((record) => bad.has(record)).sort();
+  const expected = { rows: workload.expected, deadLetters };
+  return { disturbed, undisturbed, expected, killsAtWork };
 }
