@@ -13,16 +13,25 @@ export interface PortableError {
   readonly code: string;
   readonly message: string;
   readonly stack?: string;
+  /** Only an outage's, since other errors may come one to a record. */
+  readonly cause?: PortableError;
 }
 
-export function toPortableError(error: unknown): PortableError {
+function withoutCause(error: unknown): PortableError {
   const kind = Object.entries(ERROR_CLASSES).find(([, each]) => error instanceof each)?.[0] ?? "other";
   const { code = "", stack } = error instanceof Error ? (error as MillraceError) : {};
   return { kind: kind as PortableError["kind"], code, message: messageOf(error), stack };
 }
 
-export function fromPortableError({ kind, code, message, stack }: PortableError): Error {
-  return Object.assign(kind === "other" ? new Error(message) : new ERROR_CLASSES[kind](code, message), { stack });
+export function toPortableError(error: unknown): PortableError {
+  const hasCause = error instanceof OutageError && error.cause !== undefined;
+  return hasCause ? { ...withoutCause(error), cause: withoutCause(error.cause) } : withoutCause(error);
+}
+
+export function fromPortableError({ kind, code, message, stack, cause }: PortableError): Error {
+  const options = cause && { cause: fromPortableError(cause) };
+  const error = kind === "other" ? new Error(message) : new ERROR_CLASSES[kind](code, message, options);
+  return Object.assign(error, { stack });
 }
 
 type Message =

@@ -14,8 +14,21 @@ export class MillraceError extends Error {
   }
 }
 
-/** A broker, registry or disk is unavailable. It is never blamed on a record: the work is retried from where it was. */
-export class OutageError extends MillraceError {}
+/**
+ * A broker, a registry, a disk or a service of your own is unavailable. It is never blamed on a record: the work is
+ * retried from where it was.
+ *
+ * @example if (response.status === 503) throw new OutageError("webhook 503");
+ */
+export class OutageError extends MillraceError {
+  /** Its code is `SERVICE_UNAVAILABLE`. */
+  constructor(message: string, options?: ErrorOptions);
+  constructor(code: string, message: string, options?: ErrorOptions);
+  constructor(first: string, second?: string | ErrorOptions, options?: ErrorOptions) {
+    const hasCode = typeof second === "string";
+    super(hasCode ? first : "SERVICE_UNAVAILABLE", hasCode ? second : first, hasCode ? options : second);
+  }
+}
 
 /** A stated limit on memory or time was reached. It ends the whole run, whichever row happened to cross it. */
 export class LimitError extends MillraceError {}
