@@ -1,8 +1,9 @@
+import { Dataset } from "../../engine/api/dataset/dataset.ts";
+import { frameRows } from "../../engine/api/dataset/row-type.ts";
 import { Session } from "../../engine/api/session/session.ts";
 import type { SourceRecord } from "../../engine/columns/origin.ts";
-import { EmbeddedLog } from "../../engine/connectors/kafka/embedded/embedded-log.ts";
 import type { KafkaOption } from "../../engine/connectors/kafka/session-option.ts";
-import { sampleTopic } from "../../engine/connectors/kafka/source/sample.ts";
+import { sampleTopic, tableOfSample } from "../../engine/connectors/kafka/source/sample.ts";
 import type { Recipe } from "../../engine/functions/formats/peek/recipe.ts";
 import { recognize } from "../../engine/functions/formats/peek/recognize.ts";
 import { isSchemaFile, recipeOfSchemaFile } from "../../engine/functions/formats/peek/schema-file.ts";
@@ -29,21 +30,16 @@ function report(heading: string, { sql, source, notes }: Recipe, table?: string)
   return `${commented([heading, ...(table === undefined ? [] : [table]), ...notes, `In SQL: ${sql}`])}\n\n${source}`;
 }
 
-/** Decodes the records as a pipeline would, from a log of their own so that their headers come along. */
+/** Decodes the records as a pipeline would. */
 async function sampleTable(
   records: readonly SourceRecord[],
   sql: string,
   schemaRegistry: string | undefined,
 ): Promise<string> {
-  const log = new EmbeddedLog();
-  log.createTopic("sample");
-  log.append(
-    "sample",
-    records.map(({ key, value, headers }) => ({ partition: 0, key, value, headers })),
-  );
-  const session = new Session({ kafka: log, schemaRegistry });
+  const session = new Session({ schemaRegistry });
   try {
-    const rows = session.read.format("kafka").option("subscribe", "sample").load().selectExpr(`${sql} AS decoded`);
+    const sample = new Dataset(session.engine, { kind: "source", table: tableOfSample(records) }, frameRows());
+    const rows = sample.selectExpr(`${sql} AS decoded`);
     const { type } = (await rows.schema()).fields[0];
     const hasFields = type.kind === "struct" && type.fields.length > 0;
     return await rows.selectExpr(hasFields ? "decoded.*" : "decoded").showString(SHOWN_ROWS, CELL_WIDTH);

@@ -1,6 +1,9 @@
 import { EmbeddedLog } from "millrace/testing";
 import { expect, it } from "vitest";
 import { peekReport } from "../../cli/commands/peek.ts";
+import { runCommand } from "../support/command.ts";
+import { hasKafka, sharedKafka } from "../support/kafka.ts";
+import { topicOf } from "./topics.ts";
 
 const log = new EmbeddedLog();
 log.createTopic("orders.proto");
@@ -46,3 +49,15 @@ it("says when there is nothing to go by", async () => {
   expect(await peekReport("orders.proto", { count: 1 }, log)).toContain("all null");
   await expect(peekReport("absent", { count: 10 }, log)).rejects.toThrow(/absent/);
 });
+
+it.runIf(hasKafka)(
+  "gives the real place of a bad record",
+  async () => {
+    const clicks = Array.from({ length: 300 }, (_, id) => `{"id":${id}}`);
+    const topic = await topicOf("clicks", [clicks.slice(0, 1), [...clicks, "{oops", clicks[0]]]);
+    const { code, stdout, stderr } = await runCommand(["peek", topic, "--brokers", (await sharedKafka()).brokers]);
+    expect(stderr).toContain(`topic ${topic}, partition 1, offset 300`);
+    expect([code, stdout]).toEqual([0, expect.stringContaining("id: t.long()")]);
+  },
+  180_000,
+);

@@ -1,6 +1,11 @@
-import type { SourceRecord } from "../../../columns/origin.ts";
+import { BINARY, field, structType } from "../../../../schemas/data-type.ts";
+import { columnOf } from "../../../columns/builder.ts";
+import type { SourceRecord, SourceRecords } from "../../../columns/origin.ts";
+import { asBuffer } from "../../../columns/utf8.ts";
+import type { Table } from "../../../plan/table.ts";
 import type { ConnectorContext } from "../../connector.ts";
 import { openLog } from "../connection/open-log.ts";
+import { describePartition, partitionKey } from "../log.ts";
 import { parseSourceOptions } from "./options.ts";
 import { TopicReader } from "./topic-reader.ts";
 
@@ -41,4 +46,34 @@ export async function sampleTopic(
   } finally {
     reader.close();
   }
+}
+
+const PARTS = ["key", "value"] as const;
+
+function originOf(record: SourceRecord): SourceRecords {
+  return {
+    partition: partitionKey(record),
+    describe: () => `${describePartition(record)}, offset ${record.offset}`,
+    record: () => record,
+    headers: () => record.headers,
+    header: (_, key) => record.headers.findLast((each) => each.key === String(asBuffer(key)))?.value ?? null,
+  };
+}
+
+/** The keys and values of a few records, each of which keeps its headers and its place in the topic. */
+export function tableOfSample(records: readonly SourceRecord[]): Table {
+  return {
+    kind: "table",
+    name: "kafka sample",
+    schema: structType(PARTS.map((part) => field(part, BINARY))),
+    async *scan({ columns }) {
+      for (const record of records) {
+        yield {
+          length: 1,
+          columns: columns.map((index) => columnOf(BINARY, [record[PARTS[index]]])),
+          origin: { records: originOf(record), indexes: null },
+        };
+      }
+    },
+  };
 }
