@@ -3,13 +3,15 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import { join } from "node:path";
+import { setImmediate } from "node:timers/promises";
 import { inspect } from "node:util";
 import { beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { openLog } from "../../engine/connectors/kafka/connection/open-log.ts";
+import { clientSettings } from "../../engine/connectors/kafka/connection/settings.ts";
 import { Membership } from "../../engine/connectors/kafka/group/membership.ts";
 import type { KafkaConnection } from "../../engine/connectors/kafka/session-option.ts";
 import { parseSinkOptions } from "../../engine/connectors/kafka/sink/options.ts";
-import type { MillraceError } from "../../platform/error.ts";
+import { type MillraceError, OutageError } from "../../platform/error.ts";
 import { runQuietly } from "../../scripts/parts/cache.ts";
 import { createTopic } from "../../scripts/parts/kafka-admin.ts";
 import type { KafkaSecurity } from "../../scripts/parts/kafka-security.ts";
@@ -26,6 +28,45 @@ function unsignedToken(lifetimeSeconds: number): string {
   const parts = [{ alg: "none" }, { sub: "alice", iat: now - 100, exp: now + lifetimeSeconds }];
   return `${parts.map((part) => Buffer.from(JSON.stringify(part)).toString("base64url")).join(".")}.`;
 }
+
+describe("a token that does not come", () => {
+  const brokers = "127.0.0.1:9";
+  function providerOf(options: Record<string, string>, kafka: KafkaConnection): () => Promise<unknown> {
+    const { sasl } = clientSettings(parseSinkOptions(options).connection, kafka);
+    return sasl?.mechanism === "oauthbearer" ? sasl.oauthBearerProvider : expect.unreachable();
+  }
+
+  test("is an outage that names the provider, and is used if it comes after all", async () => {
+    const calls: ((token: { value: string }) => void)[] = [];
+    const oauthBearerProvider = () => new Promise<{ value: string }>((resolve) => calls.push(resolve));
+    const token = providerOf(
+      { "kafka.socket.connection.setup.timeout.ms": "10" },
+      { brokers, sasl: { mechanism: "oauthbearer", oauthBearerProvider } },
+    );
+    await expect(token()).rejects.toThrow("oauthBearerProvider or token endpoint gave no token within 8 ms");
+    await expect(token()).rejects.toBeInstanceOf(OutageError);
+    const value = unsignedToken(3600);
+    calls[0]({ value });
+    await setImmediate();
+    expect([await token(), calls.length]).toEqual([{ value }, 2]);
+  });
+
+  test.each(["stalls", "is cut short"])("is an outage when the endpoint's reply %s", async (fault) => {
+    const endpoint = createServer((_, response) => {
+      response.writeHead(200).write('{"access_', () => fault === "stalls" || response.destroy());
+    });
+    await once(endpoint.listen(0, "127.0.0.1"), "listening");
+    onTestFinished(() => endpoint.close().closeAllConnections());
+    const options = {
+      "kafka.security.protocol": "SASL_PLAINTEXT",
+      "kafka.sasl.mechanism": "OAUTHBEARER",
+      "kafka.sasl.oauthbearer.token.endpoint.url": `http://127.0.0.1:${(endpoint.address() as AddressInfo).port}`,
+      "kafka.sasl.jaas.config": 'some.LoginModule required clientId="app" clientSecret="app-secret";',
+      "kafka.request.timeout.ms": "400",
+    };
+    await expect(providerOf(options, { brokers })()).rejects.toBeInstanceOf(OutageError);
+  });
+});
 
 describe.runIf(hasSecureKafka)("a secured broker", () => {
   const topic = uniqueName("secured");
@@ -129,6 +170,35 @@ describe.runIf(hasSecureKafka)("a secured broker", () => {
       code: "KAFKA_AUTHENTICATION_FAILED",
       message: expect.stringContaining("invalid_token"),
     });
+  });
+
+  /** Its provider's first call never settles. */
+  function hangingOnce(): KafkaConnection {
+    let calls = 0;
+    const oauthBearerProvider = async () =>
+      ++calls === 1 ? new Promise<never>(() => {}) : { value: unsignedToken(3600) };
+    return { brokers: security.saslPlaintext, sasl: { mechanism: "oauthbearer", oauthBearerProvider } };
+  }
+
+  test.concurrent("takes a provider that hangs for an outage, and calls it anew", async ({ onTestFinished }) => {
+    const log = await openLog(parseSinkOptions({}).connection, hangingOnce());
+    onTestFinished(() => log.close());
+    expect(await failure(log.describe([topic]))).toBeInstanceOf(OutageError);
+    expect((await log.describe([topic])).topics).toHaveLength(1);
+  });
+
+  test.concurrent("does so from a replica's heartbeat thread too", async ({ onTestFinished }) => {
+    const options = { groupId: uniqueName("hanging"), timeoutMs: 30_000, storageId: "s", queries: ["q"] };
+    const troubles: unknown[] = [];
+    await new Promise((resolve, reject) => {
+      const opening = Membership.open(hangingOnce(), options, {
+        assigned: (assignment) => assignment && resolve(assignment),
+        troubled: (error) => troubles.push(error),
+      });
+      opening.catch(reject);
+      onTestFinished(async () => (await opening).leave());
+    });
+    expect(troubles).toEqual([expect.any(OutageError)]);
   });
 
   test("takes a token that was fetched with client credentials", async () => {

@@ -1,3 +1,4 @@
+import { within } from "../../../../platform/deadline.ts";
 import { MillraceError, messageOf, OutageError } from "../../../../platform/error.ts";
 import type { OAuthToken } from "../session-option.ts";
 
@@ -12,25 +13,34 @@ export interface ClientCredentials {
   readonly timeoutMs: number;
 }
 
+function replyOf(body: string): { access_token?: unknown; expires_in?: unknown } | null {
+  try {
+    return JSON.parse(body);
+  } catch {
+    return null;
+  }
+}
+
 /** OAuth's client-credentials grant, as the Java client's own login handler does it. */
 export function clientCredentialsProvider(credentials: ClientCredentials): TokenProvider {
   const { url, clientId, clientSecret, scope, extensions, timeoutMs } = credentials;
   const endpoint = `The OAuth token endpoint at ${url.host}`;
   return async () => {
+    const unreachable = (error: Error): never => {
+      throw new OutageError(
+        "KAFKA_UNAVAILABLE",
+        `${endpoint} cannot be reached: ${messageOf(error.cause ?? error.name)}.`,
+      );
+    };
     const response = await fetch(url, {
       method: "POST",
       headers: { authorization: `Basic ${Buffer.from(`${clientId}:${clientSecret}`).toString("base64")}` },
       body: new URLSearchParams({ grant_type: "client_credentials", ...(scope !== undefined && { scope }) }),
       redirect: "manual",
       signal: AbortSignal.timeout(timeoutMs),
-    }).catch((error: Error) => {
-      throw new OutageError(
-        "KAFKA_UNAVAILABLE",
-        `${endpoint} cannot be reached: ${messageOf(error.cause ?? error.name)}.`,
-      );
-    });
-    const reply = (await response.json().catch(() => null)) as { access_token?: unknown; expires_in?: unknown } | null;
-    if (response.status >= 500 || response.status === 429) {
+    }).catch(unreachable);
+    const reply = replyOf(await response.text().catch(unreachable));
+    if (response.status >= 500 || response.status === 408 || response.status === 429) {
       throw new OutageError("KAFKA_UNAVAILABLE", `${endpoint} answered ${response.status}.`);
     }
     if (!response.ok || typeof reply?.access_token !== "string") {
@@ -56,27 +66,35 @@ function jwtExpiryMs(token: string): number | undefined {
 const UNKNOWN_LIFETIME_MS = 10_000;
 const REUSED_PART_OF_LIFETIME = 0.8;
 
-/** Shares one token among all connections, for most of its life. */
-export function cachingProvider(provider: TokenProvider): TokenProvider {
-  let token: Promise<OAuthToken> | undefined;
-  let renewAtMs = 0;
-  const renew = async () => {
+/**
+ * Shares one token among all connections, for most of its life. A call that takes longer than `timeoutMs` is an outage
+ * and the next one is made anew, but its token is kept if it does come, so a slow provider still gets through.
+ */
+export function cachingProvider(provider: TokenProvider, timeoutMs: number): TokenProvider {
+  let held: { readonly token: OAuthToken; readonly renewAtMs: number } | undefined;
+  let renewal: Promise<OAuthToken> | undefined;
+  const obtain = async () => {
     try {
-      const fresh = await provider();
-      const expiresAtMs = fresh.expiresAtMs ?? jwtExpiryMs(fresh.value) ?? Date.now() + UNKNOWN_LIFETIME_MS;
-      renewAtMs = Date.now() + REUSED_PART_OF_LIFETIME * (expiresAtMs - Date.now());
-      return fresh;
+      const token = await provider();
+      const expiresAtMs = token.expiresAtMs ?? jwtExpiryMs(token.value) ?? Date.now() + UNKNOWN_LIFETIME_MS;
+      held = { token, renewAtMs: Date.now() + REUSED_PART_OF_LIFETIME * (expiresAtMs - Date.now()) };
+      return token;
     } catch (error) {
-      renewAtMs = 0;
       if (error instanceof MillraceError) throw error;
       throw new OutageError("KAFKA_UNAVAILABLE", `The oauthBearerProvider gave no token: ${messageOf(error)}`);
     }
   };
-  return () => {
-    if (token === undefined || Date.now() >= renewAtMs) {
-      renewAtMs = Infinity;
-      token = renew();
-    }
-    return token;
+  const late = () =>
+    new OutageError(
+      "KAFKA_UNAVAILABLE",
+      `The oauthBearerProvider or token endpoint gave no token within ${timeoutMs} ms. ` +
+        "If it needs longer, raise `kafka.socket.connection.setup.timeout.ms`.",
+    );
+  return async () => {
+    if (held !== undefined && Date.now() < held.renewAtMs) return held.token;
+    renewal ??= within(timeoutMs, obtain(), late).finally(() => {
+      renewal = undefined;
+    });
+    return renewal;
   };
 }

@@ -24,6 +24,9 @@ export interface ClientSettings {
   readonly metadataMaxAgeMs: number;
 }
 
+/** Less than all, so that a late token is blamed on its provider before the connection's timer blames the broker. */
+const TOKEN_PART_OF_SETUP = 0.8;
+
 const pem = z.union([z.string(), z.instanceof(Uint8Array)]);
 
 const SESSION_OPTION = z
@@ -98,15 +101,17 @@ export function clientSettings(options: ConnectionOptions, kafka: unknown): Clie
   if (!usesTls) refuseUnused(options, "ssl", "SSL or SASL_SSL");
   if (!usesSasl) refuseUnused(options, "sasl", "SASL_SSL or SASL_PLAINTEXT");
   const sasl = usesSasl ? saslOf(options, sessionSasl) : undefined;
+  const connectTimeoutMs = options["kafka.socket.connection.setup.timeout.ms"];
+  const tokenTimeoutMs = Math.ceil(TOKEN_PART_OF_SETUP * connectTimeoutMs);
   return {
     brokers,
     clientId: options["kafka.client.id"] ?? session.clientId ?? "millrace",
     tls: usesTls ? tlsOptions(options, typeof ssl === "object" ? ssl : {}) : undefined,
     sasl:
       sasl?.mechanism === "oauthbearer"
-        ? { ...sasl, oauthBearerProvider: cachingProvider(sasl.oauthBearerProvider) }
+        ? { ...sasl, oauthBearerProvider: cachingProvider(sasl.oauthBearerProvider, tokenTimeoutMs) }
         : sasl,
-    connectTimeoutMs: options["kafka.socket.connection.setup.timeout.ms"],
+    connectTimeoutMs,
     requestTimeoutMs: options["kafka.request.timeout.ms"],
     patienceMs: options["kafka.default.api.timeout.ms"],
     metadataMaxAgeMs: options["kafka.metadata.max.age.ms"],

@@ -1,0 +1,12 @@
+/**
+ * Waits `timeoutMs` for a promise that is not ours, which is not cancelled then. The timer keeps the process alive, so
+ * that a promise which never settles gives an error and not a silent exit.
+ */
+export function within<T>(timeoutMs: number, work: T | PromiseLike<T>, late: () => Error): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const timer = setTimeout(() => reject(late()), timeoutMs);
+    Promise.resolve(work)
+      .then(resolve, reject)
+      .finally(() => clearTimeout(timer));
+  });
+}
