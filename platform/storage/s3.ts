@@ -1,8 +1,22 @@
 import { randomUUID } from "node:crypto";
 import type { CompletedPart, HeadObjectOutput, PutObjectCommandInput } from "@aws-sdk/client-s3";
+import { systemClock } from "../clock.ts";
 import { MillraceError } from "../error.ts";
 import { byPath, checkedPath, folderPrefix, joinPath, pathNotFound, piecesOf } from "./paths.ts";
-import { httpStatusOf, type S3Connection, s3Connection, s3Error } from "./s3-client.ts";
+import { type S3Connection, S3Endpoint, type S3Place } from "./s3-client.ts";
+import {
+  BAD_REQUEST,
+  CONFLICT,
+  FORBIDDEN,
+  httpStatusOf,
+  NOT_FOUND,
+  PAST_THE_END,
+  PRECONDITION_FAILED,
+  s3CodeOf,
+  s3Error,
+  unless,
+} from "./s3-errors.ts";
+import { checkConditionalWrites, isProbe, type UploadKind } from "./s3-probe.ts";
 import type { Content, Storage, StoredFile } from "./storage.ts";
 
 /** S3 takes at most 10,000 parts, so a file can have 78 GiB. */
@@ -10,14 +24,9 @@ const PART_BYTES = 8 * 1024 * 1024;
 /** A stream is a series of requests, so that a slow reader holds no connection open. */
 const STREAM_PIECE_BYTES = 4 * 1024 * 1024;
 const WRITE_ID = "millrace-write-id";
-const MOST_CONFLICT_ATTEMPTS = 5;
-const [NOT_FOUND, CONFLICT, PRECONDITION_FAILED, PAST_THE_END] = [404, 409, 412, 416];
+const CONFLICT_PAUSES_MS = [20, 80, 300, 1000];
 
-interface Place {
-  readonly Bucket: string;
-  readonly Key: string;
-}
-type Request<T> = (connection: S3Connection, place: Place) => Promise<T>;
+type Request<T> = (connection: S3Connection, place: S3Place) => Promise<T>;
 
 /** Whole parts, and then what is left, which may be nothing. */
 async function* partsOf(content: Content): AsyncIterable<Buffer> {
@@ -35,14 +44,6 @@ async function* partsOf(content: Content): AsyncIterable<Buffer> {
     }
   }
   yield Buffer.concat(held);
-}
-
-/** Gives undefined for the failures with one of `statuses`, but for a missing bucket. */
-function unless<T>(statuses: readonly number[], request: Promise<T>): Promise<T | undefined> {
-  return request.catch((error) => {
-    if (statuses.includes(httpStatusOf(error) ?? 0) && error.name !== "NoSuchBucket") return undefined;
-    throw error;
-  });
 }
 
 /** The objects under a prefix of a bucket, on S3 or on any store that has its conditional writes. */
@@ -71,7 +72,7 @@ export class S3Storage implements Storage {
       for await (const page of sdk.paginateListObjectsV2({ client }, { Bucket, Prefix })) {
         for (const { Key = "/", Size = 0, LastModified } of page.Contents ?? []) {
           // Consoles mark a folder with an empty object.
-          if (Key.endsWith("/")) continue;
+          if (Key.endsWith("/") || isProbe(Key)) continue;
           files.push({ path: Key.slice(this.#prefix.length), sizeBytes: Size, modifiedMs: Number(LastModified) });
         }
       }
@@ -106,8 +107,13 @@ export class S3Storage implements Storage {
     await this.#put(path, content, undefined);
   }
 
-  create(path: string, content: Content): Promise<boolean> {
+  async create(path: string, content: Content): Promise<boolean> {
+    await this.checkCreate();
     return this.#put(path, content, "*");
+  }
+
+  checkCreate(): Promise<void> {
+    return this.#probe("whole");
   }
 
   async remove(path: string): Promise<void> {
@@ -117,16 +123,21 @@ export class S3Storage implements Storage {
   async #send<T>(verb: string, path: string, request: Request<T>): Promise<T> {
     const place = { Bucket: this.#bucket, Key: this.#prefix + checkedPath(path) };
     try {
-      return await request(await s3Connection(), place);
+      return await S3Endpoint.current().send((connection) => request(connection, place));
     } catch (error) {
       throw s3Error(verb, joinPath(this.location, path), error);
     }
   }
 
+  async #probe(kind: UploadKind): Promise<void> {
+    const folder = { Bucket: this.#bucket, Key: this.#prefix };
+    await checkConditionalWrites(S3Endpoint.current(), folder, kind, this.location).catch((error) => {
+      throw s3Error("write", this.location, error);
+    });
+  }
+
   #head(path: string): Promise<HeadObjectOutput | undefined> {
-    return this.#send("read", path, ({ sdk, client }, place) =>
-      unless([NOT_FOUND], client.send(new sdk.HeadObjectCommand(place))),
-    );
+    return this.#send("read", path, headObject);
   }
 
   /** Undefined if the object is missing, or is no longer the one that `IfMatch` names. */
@@ -147,14 +158,32 @@ export class S3Storage implements Storage {
   async #put(path: string, content: Content, IfNoneMatch: "*" | undefined): Promise<boolean> {
     const Metadata = { [WRITE_ID]: randomUUID() };
     const send = <T>(request: Request<T>) => this.#send("write", path, request);
+    const finish = (request: Request<unknown>) =>
+      send(async (connection, place) => {
+        try {
+          await request(connection, place);
+          return true;
+        } catch (error) {
+          // The SDK sends a request again when its reply is lost, and then the request loses to itself.
+          const status = httpStatusOf(error);
+          if (status !== PRECONDITION_FAILED && status !== CONFLICT && s3CodeOf(error) !== "NoSuchUpload") throw error;
+          const found = await headObject(connection, place);
+          if (found?.Metadata?.[WRITE_ID] === Metadata[WRITE_ID]) return true;
+          if (IfNoneMatch !== undefined && (found !== undefined || status === PRECONDITION_FAILED)) return false;
+          throw error;
+        }
+      });
     const Parts: CompletedPart[] = [];
     let UploadId: string | undefined;
-    let placed: unknown;
+    let isPlaced = false;
     try {
       for await (const Body of partsOf(content)) {
         if (UploadId === undefined && Body.length < PART_BYTES) {
-          placed = await send((connection, place) => putWhole(connection, { ...place, Body, Metadata, IfNoneMatch }));
+          isPlaced = await finish((connection, place) =>
+            putWhole(connection, { ...place, Body, Metadata, IfNoneMatch }),
+          );
         } else if (Body.length > 0) {
+          if (IfNoneMatch !== undefined) await this.#probe("parts");
           await send(async ({ sdk, client }, place) => {
             const ChecksumAlgorithm = "CRC32";
             UploadId ??= (
@@ -169,31 +198,45 @@ export class S3Storage implements Storage {
         }
       }
       if (UploadId !== undefined) {
-        placed = await send(({ sdk, client }, place) => {
+        isPlaced = await finish(({ sdk, client }, place) => {
           const completion = { ...place, UploadId, MultipartUpload: { Parts }, IfNoneMatch };
-          return unless([PRECONDITION_FAILED], client.send(new sdk.CompleteMultipartUploadCommand(completion)));
+          return client.send(new sdk.CompleteMultipartUploadCommand(completion));
         });
       }
     } finally {
-      if (UploadId !== undefined && placed === undefined) {
+      if (UploadId !== undefined && !isPlaced) {
         // Parts that are left behind are invisible, and a lifecycle rule of the bucket can remove them.
         await send(({ sdk, client }, place) =>
           client.send(new sdk.AbortMultipartUploadCommand({ ...place, UploadId })),
         ).catch(() => {});
       }
     }
-    // The SDK sends a request again when its reply is lost, and then the request loses to itself.
-    return placed !== undefined || (await this.#head(path))?.Metadata?.[WRITE_ID] === Metadata[WRITE_ID];
+    return isPlaced;
   }
 }
 
-/** Undefined if the condition fails. S3 answers 409 while a rival's conditional write is still under way. */
-async function putWhole({ sdk, client }: S3Connection, input: PutObjectCommandInput): Promise<unknown> {
-  for (let attempt = 1; ; attempt++) {
-    try {
-      return await unless([PRECONDITION_FAILED], client.send(new sdk.PutObjectCommand(input)));
-    } catch (error) {
-      if (httpStatusOf(error) !== CONFLICT || attempt === MOST_CONFLICT_ATTEMPTS) throw error;
-    }
+/** The reply to a HEAD has no body to say why it was refused, so a GET of one byte is asked for the reason. */
+async function headObject({ sdk, client }: S3Connection, place: S3Place): Promise<HeadObjectOutput | undefined> {
+  try {
+    return await unless([NOT_FOUND], client.send(new sdk.HeadObjectCommand(place)));
+  } catch (error) {
+    const isRefusal = (each: unknown) => [BAD_REQUEST, FORBIDDEN].includes(httpStatusOf(each) ?? 0);
+    if (!isRefusal(error)) throw error;
+    const reason = await client
+      .send(new sdk.GetObjectCommand({ ...place, Range: "bytes=0-0" }))
+      .then((reply) => reply.Body?.transformToByteArray())
+      .catch((each: unknown) => each);
+    throw isRefusal(reason) && s3CodeOf(reason) !== undefined ? reason : error;
   }
+}
+
+/** S3 answers 409 while another conditional write is under way, which may be an earlier sending of this one. */
+async function putWhole({ sdk, client }: S3Connection, input: PutObjectCommandInput): Promise<unknown> {
+  const put = () => client.send(new sdk.PutObjectCommand(input));
+  for (const pauseMs of CONFLICT_PAUSES_MS) {
+    const reply = await unless([CONFLICT], put());
+    if (reply !== undefined) return reply;
+    await systemClock.sleep(pauseMs);
+  }
+  return put();
 }

@@ -30,6 +30,8 @@ export interface Storage {
   write(path: string, content: Content): Promise<void>;
   /** Put-if-absent: false, with nothing changed, if the file exists. Of two racing writers exactly one wins. */
   create(path: string, content: Content): Promise<boolean>;
+  /** Throws if `create` cannot be trusted here. `create` does so itself; this tells a writer before it does other work. */
+  checkCreate?(): Promise<void>;
   /** Removing a missing file is no error. */
   remove(path: string): Promise<void>;
 }

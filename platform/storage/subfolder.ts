@@ -20,6 +20,7 @@ export function subfolder(storage: Storage, folder: string): Storage {
     stream: (path) => storage.stream(outer(path)),
     write: async (path, content) => storage.write(outer(path), content),
     create: async (path, content) => storage.create(outer(path), content),
+    checkCreate: async () => storage.checkCreate?.(),
     remove: async (path) => storage.remove(outer(path)),
   };
 }
