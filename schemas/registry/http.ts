@@ -1,5 +1,6 @@
 import { z } from "zod";
 import type { Clock } from "../../platform/clock.ts";
+import { within } from "../../platform/deadline.ts";
 import { MillraceError, messageOf, OutageError } from "../../platform/error.ts";
 import type { SchemaRegistryOptions } from "./options.ts";
 
@@ -22,11 +23,23 @@ const refusalSchema = z.object({ error_code: z.number(), message: z.string().def
 
 /** The registry understood a request and said no. */
 export class Refusal extends MillraceError {
+  readonly status: number;
   readonly errorCode: number;
 
-  constructor(errorCode: number, message: string) {
+  constructor(status: number, errorCode: number, message: string) {
     super("SCHEMA_REGISTRY_REFUSED", `The schema registry refused with error ${errorCode}: ${message.slice(0, 500)}`);
+    this.status = status;
     this.errorCode = errorCode;
+  }
+}
+
+/** Every attempt failed. `status` is that of the last, or 0 if it had no reply. */
+export class NoAnswer extends OutageError {
+  readonly status: number;
+
+  constructor(status: number, message: string) {
+    super("SCHEMA_REGISTRY_UNAVAILABLE", message);
+    this.status = status;
   }
 }
 
@@ -73,6 +86,12 @@ export class RegistryHttp {
     this.#clock = clock;
   }
 
+  /** For messages. */
+  get address(): string {
+    const { origin, pathname } = this.#addresses[this.#current];
+    return origin + pathname.replace(/\/$/, "");
+  }
+
   /** A GET, or a POST if there is a `body`. Throws a `Refusal`, or an `OutageError` if no answer can be had. */
   async request<T>(path: string, reply: z.ZodType<T>, signal?: AbortSignal, body?: object): Promise<T> {
     for (let attempt = 0; ; attempt++) {
@@ -91,10 +110,10 @@ export class RegistryHttp {
       }
       const refusal = refusalSchema.safeParse(json);
       const isFinal = status >= 400 && status < 500 && status !== 408 && status !== 429;
-      if (isFinal && refusal.success) throw new Refusal(refusal.data.error_code, refusal.data.message);
+      if (isFinal && refusal.success) throw new Refusal(status, refusal.data.error_code, refusal.data.message);
       if (attempt === RETRY_DELAYS_MS.length) {
-        throw new OutageError(
-          "SCHEMA_REGISTRY_UNAVAILABLE",
+        throw new NoAnswer(
+          status,
           `The schema registry at ${address.origin} gave no usable answer to ${path}: ${answer.cause}. ` +
             "Check that it is running at that address.",
         );
@@ -110,28 +129,31 @@ export class RegistryHttp {
     signal?: AbortSignal,
     body?: object,
   ): Promise<{ status: number; json?: unknown; cause: string }> {
-    const timeout = AbortSignal.timeout(this.#options.timeoutMs);
+    let timeout: AbortSignal | undefined;
     try {
+      const headers = await this.#headers(address);
+      timeout = AbortSignal.timeout(this.#options.timeoutMs);
       const response = await fetch(address.origin + address.pathname.replace(/\/$/, "") + path, {
         method: body ? "POST" : "GET",
         body: body && JSON.stringify(body),
-        headers: await this.#headers(address),
+        headers,
         signal: signal ? AbortSignal.any([signal, timeout]) : timeout,
       });
       return { status: response.status, json: await jsonOf(response), cause: `status ${response.status}` };
     } catch (error) {
-      const cause = timeout.aborted
+      const cause = timeout?.aborted
         ? `no reply in ${this.#options.timeoutMs} ms`
-        : messageOf((error as Error).cause ?? error);
+        : messageOf((error as Error | undefined)?.cause ?? error);
       return { status: 0, cause };
     }
   }
 
   async #headers(address: URL): Promise<Headers> {
-    const { token, headers } = this.#options;
+    const { token, headers, timeoutMs } = this.#options;
     const { username = decodeURIComponent(address.username), password = decodeURIComponent(address.password) } =
       this.#options;
-    const bearer = typeof token === "function" ? await token() : token;
+    const late = () => new Error(`the function \`token\` gave none in ${timeoutMs} ms`);
+    const bearer = typeof token === "function" ? await within(timeoutMs, token(), late) : token;
     const basic = username === "" ? undefined : `Basic ${Buffer.from(`${username}:${password}`).toString("base64")}`;
     const authorization = bearer === undefined ? basic : `Bearer ${bearer}`;
     try {

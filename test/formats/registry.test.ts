@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { describe, expect, test } from "vitest";
+import { describe, expect, test, vi } from "vitest";
 import { subjectVersion } from "../../engine/functions/formats/registry/subject.ts";
 import { OutageError } from "../../platform/error.ts";
 import { RegistryClient } from "../../schemas/registry/client.ts";
@@ -217,6 +217,16 @@ describe("the registry's client", () => {
     registry.authorization = "Bearer t";
     for (const token of ["t", async () => "t"])
       expect((await readTopic(record, expression, { schemaRegistry: { url, token } })).values).toEqual([1]);
+  });
+
+  test("takes a token that never comes for an outage, and asks for one anew", async () => {
+    const { url } = await registryOf('"int"');
+    const token = vi.fn(() => new Promise<string>(() => {}));
+    const error = await readTopic(record, expression, { schemaRegistry: { url, token, timeoutMs: 5 } }).catch(
+      (thrown) => thrown,
+    );
+    expect(error).toBeInstanceOf(OutageError);
+    expect([error.message, token.mock.calls.length]).toEqual([expect.stringContaining("`token` gave none in 5 ms"), 5]);
   });
 
   test("keeps to the version that a query's checkpoint has pinned", async () => {

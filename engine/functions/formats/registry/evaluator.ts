@@ -1,6 +1,8 @@
-import { MillraceError } from "../../../../platform/error.ts";
+import { MillraceError, OutageError } from "../../../../platform/error.ts";
 import { BINARY } from "../../../../schemas/data-type.ts";
 import type { RegistryClient, SchemaKey } from "../../../../schemas/registry/client.ts";
+import { Refusal } from "../../../../schemas/registry/http.ts";
+import { remember } from "../../../../schemas/registry/unknown-keys.ts";
 import { isNullAt } from "../../../columns/bitmap.ts";
 import { createBuilder } from "../../../columns/builder.ts";
 import { BytesColumn, type Column } from "../../../columns/column.ts";
@@ -42,6 +44,14 @@ function unframed({ data, starts, ends }: BytesColumn, row: number): RecordFault
   return { code: FRAMING_CODE, message: `The record names no schema: ${found}.`, hint };
 }
 
+function stray(key: SchemaKey): RecordFault {
+  return {
+    code: "SCHEMA_NOT_FOUND",
+    message: `The record names schema ${key}, which is unlike any known one. Many records name unknown schemas, so the registry was not asked.`,
+    hint: "Its producer may not use a registry's serializer.",
+  };
+}
+
 /** A schema that cannot be used spoils the records that name it, and no others. */
 function faultOf(error: unknown, key: SchemaKey): RecordFault {
   if (!(error instanceof MillraceError)) throw error;
@@ -61,6 +71,8 @@ export class RegistryEvaluator implements BatchEvaluator {
   readonly #headerKey: Buffer;
   readonly #cursor = new WireCursor();
   readonly #writers = new Map<SchemaKey, ParsedSchema | RecordFault>();
+  /** Not the client's to keep, since each query that reads a topic meets the same strays. */
+  readonly #passedOver = new Map<SchemaKey, true>();
   readonly #decoders = new Map<string, Decoder | RecordFault>();
 
   constructor(client: RegistryClient, reading: RegistryReading, isKey: boolean) {
@@ -80,7 +92,9 @@ export class RegistryEvaluator implements BatchEvaluator {
     const groups: Group[] = [];
     // Every schema is fetched before anything is reported, so that an outage leaves no record blamed.
     for (const [key, rows] of this.#rowsBySchema(frames, origin)) {
-      const writer = await this.#writer(key, signal);
+      const isInHeader = frames.headers.has(rows[0]);
+      const isStray = !isInHeader && rows.length === 1 && this.#passesOver(key);
+      const writer = isStray ? stray(key) : await this.#writer(key, isInHeader, signal);
       if ("code" in writer) groups.push({ rows, decoder: writer });
       else if (writer.format !== "PROTOBUF") groups.push({ rows, decoder: this.#decoder(key, writer, []) });
       else groups.push(...this.#groupsByMessage(key, writer, rows, frames));
@@ -152,10 +166,18 @@ export class RegistryEvaluator implements BatchEvaluator {
     }));
   }
 
-  async #writer(key: SchemaKey, signal: AbortSignal): Promise<ParsedSchema | RecordFault> {
+  /** In a flood, an unlikely key is not worth a request until it comes a second time, as random bytes do not. */
+  #passesOver(key: SchemaKey): boolean {
+    return this.#client.addsToFlood(key) && !this.#passedOver.has(key) && remember(this.#passedOver, key, true);
+  }
+
+  async #writer(key: SchemaKey, isInHeader: boolean, signal: AbortSignal): Promise<ParsedSchema | RecordFault> {
     const known = this.#writers.get(key);
     if (known !== undefined) return known;
-    const registered = await this.#client.schema(key, signal);
+    const registered = await this.#client.schema(key, signal, isInHeader).catch((error) => {
+      if (error instanceof OutageError || error instanceof Refusal) throw error;
+      return faultOf(error, key);
+    });
     if (registered === undefined) {
       const hint = "Check that its producer uses the same registry.";
       return {
@@ -164,6 +186,7 @@ export class RegistryEvaluator implements BatchEvaluator {
         hint,
       };
     }
+    if ("code" in registered) return registered;
     const writer = await parseRegistered(registered).catch((error) => faultOf(error, key));
     if (this.#writers.size === MAX_CACHED) this.#writers.clear();
     this.#writers.set(key, writer);
