@@ -49,6 +49,17 @@ export interface Position {
   readonly offsets: Readonly<Record<string, number>>;
   /** Whatever else the source needs to notice that it is reading something else, such as topic ids. */
   readonly identity?: Readonly<Record<string, string>>;
+  /** The leader epoch under which each offset was reached. It tells whether a later leader has the same records. */
+  readonly epochs?: Readonly<Record<string, number>>;
+  /** Where it stood in topics that have gone from view, in case they come back. */
+  readonly vanished?: readonly VanishedTopic[];
+}
+
+export interface VanishedTopic {
+  readonly topic: string;
+  /** Whether it still exists, and the query may not see it. */
+  readonly isHidden: boolean;
+  readonly position: Position;
 }
 
 export interface PollRequest {
@@ -59,6 +70,8 @@ export interface PollRequest {
   readonly waitMs: number;
   /** Roughly the most input to take. Beyond what the source prefetches, `read` fetches as it goes. */
   readonly maxBytes: number;
+  /** The most offsets to take, though each partition with a backlog gives at least one. */
+  readonly maxOffsets?: number;
   /** Ends the wait early, without an error. */
   readonly signal: AbortSignal;
 }
@@ -106,6 +119,8 @@ export interface OpenSourceRequest {
   readonly columns: readonly number[];
   /** Keeps the source to some of the partitions, given each one's key and number, when several readers share them. */
   readonly owns?: (partition: string, number: number) => boolean;
+  /** Is given each wait for records that are known to be there, so that a query can tell what holds it up. */
+  readonly fetching?: <T>(wait: Promise<T>) => Promise<T>;
 }
 
 /** Rows that keep arriving. */
@@ -114,5 +129,7 @@ export interface StreamTable {
   /** For plans and messages, such as "kafka flights". It holds no secret. */
   readonly name: string;
   readonly schema: StructType;
+  /** Whether it would read a topic of this name. */
+  selects?(topic: string): boolean;
   open(request: OpenSourceRequest): Promise<StreamSource>;
 }

@@ -7,7 +7,7 @@ import type { FaultPolicy } from "./faults/batch-faults.ts";
 import type { OpenFeed } from "./feed.ts";
 import type { QueryOptions } from "./options.ts";
 import type { PartitionedSideOutput } from "./sharing/partitioned-output.ts";
-import type { OpenSinkRequest, OutputMode, SideOutput, SinkProvider } from "./sink.ts";
+import type { OutputMode, SideOutput, SideOutputRequest, SinkProvider } from "./sink.ts";
 import type { Schedule } from "./trigger.ts";
 import type { QueryWatch } from "./watch.ts";
 
@@ -20,9 +20,10 @@ export interface QueryDefinition {
   readonly schedule: Schedule;
   readonly options: QueryOptions;
   readonly sink: SinkProvider;
-  /** Present when the query has a topic for dead letters or late records. */
-  readonly openSideOutput?: (request: OpenSinkRequest) => Promise<SideOutput>;
-  readonly openPartitionedSideOutput?: (request: OpenSinkRequest) => Promise<PartitionedSideOutput>;
+  /** The topics for dead letters and late records. There may be none. */
+  readonly sideTopics: readonly string[];
+  openSideOutput(request: SideOutputRequest): Promise<SideOutput>;
+  openPartitionedSideOutput(request: SideOutputRequest): Promise<PartitionedSideOutput>;
   readonly openFeed: OpenFeed;
   readonly faultPolicy: FaultPolicy;
   readonly badRecords: BadRecordTable;

@@ -1,10 +1,12 @@
 import { MillraceError, messageOf, OutageError } from "../../platform/error.ts";
 import type { Position, SourceRange } from "../plan/table.ts";
+import { BatchSize } from "./batch-size.ts";
 import type { QueryDefinition } from "./definition.ts";
 import type { BatchReport, PlanStep, StreamingQueryStatus } from "./progress.ts";
 import { type OpenRunner, openRunner, type QueryHome } from "./recovery.ts";
 import type { BatchRunner } from "./runner.ts";
-import { hasBacklog, hasRecords, haveReached, pollFeeds } from "./sources.ts";
+import { hasBacklog, hasRecords, haveReached, offsetsIn, pollFeeds } from "./sources.ts";
+import { RECOVERY } from "./watch.ts";
 
 const FIRST_BACKOFF_MS = 100;
 const LONGEST_BACKOFF_MS = 30_000;
@@ -29,6 +31,7 @@ export class QueryDriver {
   readonly #catchUps = new Set<CatchUp>();
   /** With `availableNow`, the catch-up that ends the query. Nothing past its target is read. */
   readonly #drain: CatchUp | undefined;
+  readonly #size = new BatchSize();
   #open: OpenRunner | undefined;
   #steps!: PlanStep;
   #wake = new AbortController();
@@ -86,7 +89,7 @@ export class QueryDriver {
       this.#definition.watch.rest();
       await this.#open?.close();
       this.#open = undefined;
-      this.#outage = undefined;
+      this.#endOutage();
     }
   }
 
@@ -112,11 +115,11 @@ export class QueryDriver {
   }
 
   async #recover(): Promise<OpenRunner> {
-    this.#definition.watch.enter("recover", "the checkpoint, the sources and the sink");
+    this.#definition.watch.enter("recover", RECOVERY);
     this.#open = await openRunner(this.#definition, this.#home, {
       signal: this.#abort.signal,
       committed: (report) => {
-        this.#outage = undefined;
+        this.#endOutage();
         this.#onCommit(report);
       },
       failed: () => this.#wake.abort(),
@@ -166,15 +169,30 @@ export class QueryDriver {
     this.#status = { message, isDataAvailable, isTriggerActive: true };
     this.#lastBatchMs = clock.nowMs();
     const bytesBefore = runner.pipeline.bytesRead;
-    await runner.run(ranges, fetchMs);
+    const offsets = Math.max(...ranges.map(offsetsIn));
+    const isCutByTime = offsets >= this.#size.maxOffsets / 2;
+    await this.#timed(runner, offsets, () => runner.run(ranges, fetchMs));
 
     const isBacklogged = ranges.some(hasBacklog);
     this.#status = { ...this.#status, isDataAvailable: isBacklogged };
-    // Only the size limit of a batch, not the user's own limit, lets a timed trigger fire early.
-    const wasFull = runner.pipeline.bytesRead - bytesBefore >= schedule.maxBatchBytes / 2;
+    // Only our limits on a batch, not the user's own, let a timed trigger fire early.
+    const wasFull = isCutByTime || runner.pipeline.bytesRead - bytesBefore >= schedule.maxBatchBytes / 2;
     const { intervalMs, hurries } = schedule;
     const waits = intervalMs > 0 && !(isBacklogged && (hurries || wasFull));
     this.#nextTriggerMs = waits ? (Math.floor(this.#lastBatchMs / intervalMs) + 1) * intervalMs : 0;
+  }
+
+  async #timed(runner: BatchRunner, offsets: number, run: () => Promise<void>): Promise<void> {
+    const recordsRead = () => runner.pipeline.feeds.reduce((records, feed) => records + feed.recordsRead, 0);
+    const [startedAt, readBefore] = [performance.now(), recordsRead()];
+    const cost = () => ({ offsets, elapsedMs: performance.now() - startedAt, timeLimitMs: runner.timeLimitMs });
+    try {
+      await run();
+      this.#size.finished(cost());
+    } catch (error) {
+      this.#size.failed(cost(), recordsRead() - readBefore);
+      throw error;
+    }
   }
 
   /** The injected clock ends the wait for a timer, so that a test's clock can. */
@@ -191,6 +209,7 @@ export class QueryDriver {
         until: this.#drain?.target,
         waitMs: waits ? waitMs : 0,
         maxBytes: schedule.maxBatchBytes,
+        maxOffsets: this.#size.maxOffsets,
         signal: wake.signal,
       });
     } finally {
@@ -202,7 +221,7 @@ export class QueryDriver {
     runner.skip(ranges);
     this.#status = { message: "Waiting for data to arrive", isDataAvailable: false, isTriggerActive: false };
     if (this.#outage !== undefined) await runner.settled();
-    this.#outage = undefined;
+    this.#endOutage();
     for (const catchUp of catchUps) {
       if (hasCaughtUp(runner, catchUp)) await this.#finish(runner, catchUp);
       // The awaited records may be gone, with their topic.
@@ -216,10 +235,16 @@ export class QueryDriver {
     catchUp.done();
   }
 
+  #endOutage(): void {
+    this.#outage = undefined;
+    this.#definition.watch.unstall();
+  }
+
   /** Rethrows what is not an outage. A full disk counts as none, since waiting does not empty it. */
   async #rideOut(error: unknown): Promise<void> {
-    const { clock, logger, options } = this.#definition;
+    const { clock, logger, options, watch } = this.#definition;
     if (!(error instanceof OutageError) || error.code === "DISK_FULL") throw error;
+    watch.stall(watch.sources.map(({ table }) => table.name).join(", "));
     const { sinceMs, attempts } = this.#outage ?? { sinceMs: clock.nowMs(), attempts: 0 };
     if (clock.nowMs() - sinceMs >= options.outageTimeoutMs) {
       const message = `${error.message} The query gave up after ${attempts + 1} attempts; see the option outageTimeout.`;

@@ -20,6 +20,8 @@ export interface MicroBatch {
 /** What the operators of one pipeline share. */
 export interface PipelineScope {
   readonly batch: MicroBatch;
+  /** Notes that the batch is getting on. */
+  computing(): void;
   /** Throws if all state together is over its limit. */
   checkStateSize(): void;
 }

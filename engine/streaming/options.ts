@@ -12,6 +12,7 @@ const QUERY_OPTIONS = {
   queryName: filled(),
   deadLetterTopic: filled(),
   lateRecordsTopic: filled(),
+  failOnUnknownOutput: option.flag().default(true),
   stateLimitBytes: option.integer(1).default(() => defaultSizeLimitBytes(2 ** 31)),
   outageTimeout: option.text().default("1 hour"),
 };
@@ -21,6 +22,7 @@ export interface QueryOptions {
   readonly queryName?: string;
   readonly deadLetterTopic?: string;
   readonly lateRecordsTopic?: string;
+  readonly failOnUnknownOutput: boolean;
   readonly stateLimitBytes: number;
   readonly outageTimeoutMs: number;
 }

@@ -2,6 +2,7 @@ import { LimitError } from "../../platform/error.ts";
 import type { Batch } from "../columns/batch.ts";
 import { MemoryBudget } from "../execution/memory.ts";
 import { closeOperator } from "../execution/operator.ts";
+import type { Position } from "../plan/table.ts";
 import type { QueryDefinition } from "./definition.ts";
 import type { Feed } from "./feed.ts";
 import type { MicroBatch, PipelineScope } from "./micro-batch.ts";
@@ -70,6 +71,23 @@ export class Pipeline implements PipelineScope {
     for (const input of this.watermark.inputs) input.advance(ranges, nowMs);
   }
 
+  /** Tells the watch how far the query has committed. */
+  stand(positions: readonly Position[]): void {
+    const { watch, owns } = this.#definition;
+    watch.sources = this.feeds.map(({ table }, feed) => ({ table, owns, position: positions[feed] }));
+  }
+
+  /** Where each random function stands, so that a replay can draw the same values. */
+  seeds(): string[] | undefined {
+    return undefined;
+  }
+
+  reseed(_seeds: readonly string[] | undefined): void {}
+
+  computing(): void {
+    this.#definition.watch.enter("compute", "the plan");
+  }
+
   checkStateSize(): void {
     const { stateLimitBytes } = this.#definition.options;
     const bytes = this.stores.reduce((sum, store) => sum + store.sizeBytes, 0);
@@ -104,11 +122,14 @@ async function closeFeeds(feeds: readonly Feed[]): Promise<void> {
 }
 
 export async function openPipeline(definition: QueryDefinition, queryId: string): Promise<Pipeline> {
+  const { name: queryName, owns, watch } = definition;
   const plan = cutPrefixes(definition.plan);
   const feeds: Feed[] = [];
   try {
-    for (const prefix of plan.prefixes)
-      feeds.push(await definition.openFeed(prefix, { queryId, queryName: definition.name, owns: definition.owns }));
+    for (const [index, prefix] of plan.prefixes.entries()) {
+      const fetching = <T>(wait: Promise<T>) => watch.during("fetch", plan.cuts[index].name, wait);
+      feeds.push(await definition.openFeed(prefix, { queryId, queryName, owns, fetching }));
+    }
     return new Pipeline(definition, plan, feeds);
   } catch (error) {
     await closeFeeds(feeds);

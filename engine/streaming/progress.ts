@@ -58,6 +58,9 @@ export interface StreamingQueryProgress extends FaultCounts {
 /** What the runner of micro-batches knows of one. */
 export type BatchReport = Omit<StreamingQueryProgress, "id" | "runId" | "name" | "inputRowsPerSecond">;
 
+/** What is known of a batch once it is computed: its report without the times. */
+export type BatchSummary = Omit<BatchReport, "batchDuration" | "durationMs" | "processedRowsPerSecond">;
+
 export interface StreamingQueryStatus {
   readonly message: string;
   readonly isDataAvailable: boolean;

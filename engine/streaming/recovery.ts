@@ -2,15 +2,23 @@ import { messageOf } from "../../platform/error.ts";
 import type { Position } from "../plan/table.ts";
 import type { Checkpoint } from "./checkpoint/checkpoint.ts";
 import { incompatible } from "./checkpoint/stored-state.ts";
+import type { Outputs } from "./commit/outputs.ts";
+import { finishBatches } from "./commit/unfinished.ts";
 import type { QueryDefinition } from "./definition.ts";
+import { auditOutput } from "./marks.ts";
 import { openPipeline, type Pipeline } from "./pipeline.ts";
-import { BatchRunner, type RunnerEvents, type RunnerParts } from "./runner.ts";
+import { BatchRunner, type RunnerEvents, type RunnerStart } from "./runner.ts";
+import type { OpenSinkRequest } from "./sink.ts";
 
-/** Opens where a query writes, and says where it starts. What is passed to `opened` is closed with the runner. */
-export type OpenOutputs = (
-  pipeline: Pipeline,
-  opened: <T extends { close(): Promise<void> }>(resource: T) => T,
-) => Promise<Pick<RunnerParts, "checkpoint" | "sink" | "sideOutput"> & { readonly starts: readonly Position[] }>;
+export interface Opening extends OpenSinkRequest {
+  readonly pipeline: Pipeline;
+  readonly signal: AbortSignal;
+  /** What is passed to it is closed with the runner. */
+  opened<T extends { close(): Promise<void> }>(resource: T): T;
+}
+
+/** Opens where a query writes, and says where it starts. */
+export type OpenOutputs = (opening: Opening) => Promise<[Outputs, RunnerStart]>;
 
 /** A query's place in its checkpoint. */
 export interface QueryHome {
@@ -54,18 +62,40 @@ export async function openRunner(
       const difference = `the number of streams that it reads was ${starts.length} and is now ${pipeline.feeds.length}`;
       throw incompatible(checkpoint.storage.location, difference);
     }
-    const outputs = (await home.openSharedOutputs?.(pipeline, opened)) ?? {
-      checkpoint,
-      starts,
-      sink: opened(await definition.sink.open({ queryId })),
-      sideOutput: definition.openSideOutput && opened(await definition.openSideOutput({ queryId })),
-    };
-    const runner = new BatchRunner({ definition, pipeline, ...outputs }, outputs.starts, events);
+    let runner: BatchRunner | undefined;
+    const opening: Opening = { queryId, pipeline, signal: events.signal, opened, fail: (error) => runner?.fail(error) };
+    const [outputs, start] = await (home.openSharedOutputs?.(opening) ??
+      recover(definition, checkpoint, starts, opening));
+    runner = new BatchRunner(pipeline, outputs, start, events);
     closers.push(() => runner.quiet());
-    await runner.recover();
     return { runner, close };
   } catch (error) {
     await close();
     throw error;
   }
+}
+
+async function recover(
+  definition: QueryDefinition,
+  checkpoint: Checkpoint,
+  starts: readonly Position[],
+  { queryId, pipeline, signal, opened, fail }: Opening,
+): Promise<[Outputs, RunnerStart]> {
+  const { sideTopics: topics } = definition;
+  const recovery = await checkpoint.read();
+  pipeline.stand(recovery.commit?.positions ?? starts);
+  // Opening an output fences whoever has it, which an owner that has been replaced must not do to its successor.
+  await checkpoint.verifyLease();
+  const sink = opened(await definition.sink.open({ queryId, fail }));
+  const sideOutput = topics.length === 0 ? undefined : opened(await definition.openSideOutput({ queryId, topics }));
+  const stores = { operators: pipeline.stores, sink: sink.checkpointed?.store };
+  checkpoint.checkCompatible(stores);
+  await auditOutput(definition, sink.marks, recovery.commit?.landmark);
+  const outputs = { definition, stores, sink, sideOutput };
+  const leftovers = await finishBatches({ ...outputs, checkpoint, queryId, signal }, recovery);
+  const commit = await checkpoint.load(stores);
+  return [
+    { ...outputs, journal: checkpoint },
+    { positions: commit?.positions ?? starts, commit, leftovers },
+  ];
 }

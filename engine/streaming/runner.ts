@@ -1,27 +1,18 @@
-import { MillraceError } from "../../platform/error.ts";
-import type { Batch } from "../columns/batch.ts";
 import type { Position, SourceRange } from "../plan/table.ts";
-import type { Checkpoint, Intent, Stores } from "./checkpoint/checkpoint.ts";
-import type { QueryDefinition } from "./definition.ts";
+import type { Commit, Outcome } from "./checkpoint/records.ts";
+import { type Attempt, type Computed, Delivery } from "./commit/delivery.ts";
+import type { Outputs } from "./commit/outputs.ts";
+import type { Leftovers } from "./commit/unfinished.ts";
 import { isoText } from "./event-time.ts";
-import { BatchFaults } from "./faults/batch-faults.ts";
+import { BAD_RECORDS_PER_QUERY } from "./faults/bad-record-table.ts";
+import { BatchFaults, type Verdicts } from "./faults/batch-faults.ts";
+import { badRecordOf } from "./faults/side-record.ts";
+import { newAttempt } from "./marks.ts";
 import type { MicroBatch } from "./micro-batch.ts";
 import type { Pipeline } from "./pipeline.ts";
-import type { BatchReport, SourceProgress } from "./progress.ts";
-import type { BatchInfo, SideOutput, Sink } from "./sink.ts";
+import type { BatchReport, BatchSummary, PhaseDurations, SourceProgress } from "./progress.ts";
 import { hasBacklog, hasRecords } from "./sources.ts";
 import { ifKnown, NO_WATERMARK } from "./watermark.ts";
-
-/** Where batches are recorded as they begin and end. */
-export type Journal = Pick<Checkpoint, "storage" | "recover" | "logIntent" | "commit">;
-
-export interface RunnerParts {
-  readonly definition: QueryDefinition;
-  readonly checkpoint: Journal;
-  readonly pipeline: Pipeline;
-  readonly sink: Sink;
-  readonly sideOutput: SideOutput | undefined;
-}
 
 export interface RunnerEvents {
   /** Aborts the running batch. */
@@ -31,81 +22,103 @@ export interface RunnerEvents {
   failed(): void;
 }
 
-/** Keeps a promise that nobody awaits yet from being reported as an unhandled rejection. */
-function awaitedLater<T>(promise: Promise<T>): Promise<T> {
-  promise.catch(() => {});
-  return promise;
+/** Where a recovery has left the query. */
+export interface RunnerStart {
+  readonly positions: readonly Position[];
+  readonly commit?: Commit;
+  readonly leftovers: Leftovers;
 }
 
+const NO_TIME: PhaseDurations = { latestOffset: 0, walCommit: 0, addBatch: 0, commitOffsets: 0, triggerExecution: 0 };
+
 /**
- * The commit protocol. A batch's intent is durable before anything outside the checkpoint sees its rows; then come the
- * sink, the side output and the commit, which is written while the next batch is fetched and computed. A sink that
- * lives in the checkpoint needs no intent, so its batches take one write each.
- *
- * State in memory is ahead of the checkpoint during a batch, so after any failure a new runner recovers from there.
+ * Runs one batch after another, each of whose commits is written while the next is fetched and computed. State in memory
+ * is ahead of the checkpoint during a batch, so after any failure a new runner recovers from there.
  */
 export class BatchRunner {
   readonly pipeline: Pipeline;
   /** Where the next batch starts. */
   positions: readonly Position[];
   isBroken = false;
-  readonly #parts: RunnerParts;
+  readonly #outputs: Outputs;
   readonly #events: RunnerEvents;
-  readonly #stores: Stores;
-  #unfinished: Intent[] = [];
-  #nextBatchId = 0;
+  readonly #leftovers: Leftovers;
+  #nextBatchId: number;
   #lostRecords: number[] = [];
   #committing: Promise<void> = Promise.resolve();
-  #logging: Promise<unknown> = Promise.resolve();
+  #delivery: Delivery | undefined;
 
-  constructor(parts: RunnerParts, starts: readonly Position[], events: RunnerEvents) {
-    this.pipeline = parts.pipeline;
-    this.positions = starts;
-    this.#parts = parts;
+  constructor(
+    pipeline: Pipeline,
+    outputs: Outputs,
+    { positions, commit, leftovers }: RunnerStart,
+    events: RunnerEvents,
+  ) {
+    this.pipeline = pipeline;
+    this.positions = positions;
+    this.#outputs = outputs;
     this.#events = events;
-    this.#stores = { operators: parts.pipeline.stores, sink: parts.sink.checkpointed?.store };
+    this.#leftovers = leftovers;
+    this.#nextBatchId = (commit?.batchId ?? -1) + 1;
+    pipeline.watermark.restore(commit?.watermarks, outputs.definition.clock.nowMs());
+    pipeline.stand(positions);
+    outputs.sink.checkpointed?.publish(commit?.batchId);
   }
 
-  async recover(): Promise<void> {
-    const { definition, checkpoint, sink, sideOutput } = this.#parts;
-    const { commit, unfinished } = await checkpoint.recover(this.#stores);
-    this.positions = commit?.positions ?? this.positions;
-    this.#stand(this.positions);
-    this.pipeline.watermark.restore(commit?.watermarks, definition.clock.nowMs());
-    this.#unfinished = [...unfinished];
-    this.#nextBatchId = (commit?.batchId ?? -1) + 1;
-    const heldBatchId = Math.max(sink.committedBatchId ?? -1, sideOutput?.committedBatchId ?? -1);
-    if (heldBatchId >= this.#nextBatchId + unfinished.length) {
-      throw new MillraceError(
-        "CHECKPOINT_BEHIND_SINK",
-        `The query's output already holds batch ${heldBatchId}, of which the checkpoint at ` +
-          `${checkpoint.storage.location} has no record, so going on would lose or repeat rows. ` +
-          "Restore the latest checkpoint, or start again with a new one.",
-      );
-    }
-    sink.checkpointed?.publish(commit?.batchId);
+  get timeLimitMs(): number | undefined {
+    return this.#outputs.sink.timeLimitMs;
   }
 
   get hasUnfinished(): boolean {
-    return this.#unfinished.length > 0;
+    return this.#leftovers.finished.length + this.#leftovers.replays.length > 0;
   }
 
-  /** Runs the first batch that was begun and not committed, exactly as it was logged. */
-  replay(): Promise<void> {
-    return this.#guarded(this.#unfinished.shift() as Intent, true, 0);
+  /** Deals with the first batch that an earlier run left. */
+  async replay(): Promise<void> {
+    const { finished, replays } = this.#leftovers;
+    const outcome = finished.shift();
+    if (outcome !== undefined) return this.#reportFinished(outcome);
+    const [replay] = replays.splice(0, 1);
+    this.pipeline.reseed(replay.intent.seeds);
+    return this.#guarded(replay, 0, replay.verdicts);
   }
 
   run(ranges: readonly SourceRange[], fetchMs: number): Promise<void> {
-    const nowMs = this.#parts.definition.clock.nowMs();
+    const [batchId, { retry }] = [this.#nextBatchId, this.#leftovers];
+    const nowMs = this.#outputs.definition.clock.nowMs();
     const busyFeeds = ranges.flatMap((range, feed) => (hasRecords(range) || hasBacklog(range) ? [feed] : []));
     const watermarkMicros = ifKnown(this.pipeline.watermarkFor(nowMs, busyFeeds));
-    return this.#guarded({ batchId: this.#nextBatchId, nowMs, watermarkMicros, ranges }, false, fetchMs);
+    const retries = retry?.batchId === batchId ? retry.retries : undefined;
+    const intent = {
+      batchId,
+      retries,
+      attempt: newAttempt(),
+      nowMs,
+      watermarkMicros,
+      ranges,
+      seeds: this.pipeline.seeds(),
+    };
+    return this.#guarded({ intent, isTaken: false }, fetchMs);
+  }
+
+  /** Deals with all that an earlier run left, and reads nothing new. */
+  async finishAll(): Promise<void> {
+    while (this.hasUnfinished) await this.replay();
+    const nothing = (from: Position) => ({ from, to: from, backlog: {}, lostRecords: 0 });
+    // Only a later attempt at a batch keeps an earlier one from reaching the sink late.
+    if (this.#leftovers.retry?.batchId === this.#nextBatchId) await this.run(this.positions.map(nothing), 0);
+    await this.settled();
   }
 
   /** Takes in ranges that hold no records, which may still name new partitions or step over lost data. */
   skip(ranges: readonly SourceRange[]): void {
     this.positions = ranges.map((range) => range.to);
     this.#lostRecords = ranges.map((range, feed) => (this.#lostRecords[feed] ?? 0) + range.lostRecords);
+    const { positions } = this;
+    this.#committing.then(
+      () => this.pipeline.stand(positions),
+      () => {},
+    );
   }
 
   /** Resolves when every batch so far is committed. */
@@ -115,19 +128,27 @@ export class BatchRunner {
 
   /** Resolves when no write is in flight, whatever became of them. */
   async quiet(): Promise<void> {
-    await Promise.allSettled([this.#committing, this.#logging]);
+    await Promise.allSettled([this.#committing, this.#delivery?.quiet()]);
   }
 
-  #stand(positions: readonly Position[]): void {
-    const { watch, owns } = this.#parts.definition;
-    watch.sources = this.pipeline.feeds.map(({ table }, feed) => ({ table, owns, position: positions[feed] }));
+  /** Makes the next step throw `error`. */
+  fail(error: unknown): void {
+    this.#inBackground(this.#committing.then(() => Promise.reject(error)));
   }
 
-  async #guarded(intent: Intent, isLogged: boolean, fetchMs: number): Promise<void> {
-    const { faultPolicy, badRecords } = this.#parts.definition;
-    const faults = new BatchFaults(faultPolicy, intent.nowMs);
+  #inBackground(commit: Promise<void>): void {
+    this.#committing = commit;
+    commit.catch(() => {
+      this.isBroken = true;
+      this.#events.failed();
+    });
+  }
+
+  async #guarded(attempt: Attempt, fetchMs: number, verdicts?: Verdicts): Promise<void> {
+    const { faultPolicy, badRecords } = this.#outputs.definition;
+    const faults = new BatchFaults(faultPolicy, attempt.intent.nowMs, verdicts);
     try {
-      await this.#runBatch(intent, isLogged, fetchMs, faults);
+      await this.#runBatch(attempt, fetchMs, faults);
     } catch (error) {
       this.isBroken = true;
       if (faults.fatal !== undefined) badRecords.add(faultPolicy.queryLabel, [faults.fatal]);
@@ -135,13 +156,14 @@ export class BatchRunner {
     }
   }
 
-  async #runBatch(intent: Intent, isLogged: boolean, fetchMs: number, faults: BatchFaults): Promise<void> {
-    const { definition, checkpoint, pipeline, sink } = this.#parts;
-    const { batchId, nowMs, ranges } = intent;
+  async #runBatch({ intent, isTaken }: Attempt, fetchMs: number, faults: BatchFaults): Promise<void> {
+    const { pipeline } = this;
+    const { definition, sink } = this.#outputs;
+    const { signal } = this.#events;
     const startedAt = performance.now();
     const batch: MicroBatch = {
-      nowMs,
-      ranges,
+      nowMs: intent.nowMs,
+      ranges: intent.ranges,
       lateMicros: pipeline.watermark.micros,
       watermarkMicros: intent.watermarkMicros ?? NO_WATERMARK,
       faults,
@@ -149,13 +171,53 @@ export class BatchRunner {
       leastEventMicros: Number.POSITIVE_INFINITY,
       greatestEventMicros: Number.NEGATIVE_INFINITY,
     };
-    const readBefore = pipeline.feeds.map(({ recordsRead, source }) => [recordsRead, source.bytesRead]);
-    const { numOutputRows, walCommit } = await this.#writeOutput(intent, isLogged, batch);
+    const readBefore = pipeline.feeds.map(({ recordsRead, source }) => [recordsRead, source.bytesRead] as const);
+    const delivery = new Delivery(this.#outputs, {
+      intent,
+      isTaken,
+      batch,
+      signal,
+      rows: pipeline.execute(batch, signal),
+      previousCommit: this.#committing,
+      sumUp: (outputRows) => this.#sumUp(intent.batchId, batch, readBefore, outputRows),
+    });
+    this.#delivery = delivery;
+    const { commit, summary } = await delivery.run();
     const addBatch = performance.now() - startedAt;
+    // A sink may have failed the query meanwhile.
     await this.#committing;
+    this.positions = commit.positions;
+    this.#lostRecords = [];
+    this.#nextBatchId = commit.batchId + 1;
 
+    const finish = async () => {
+      const committingAt = performance.now();
+      await delivery.commit();
+      sink.checkpointed?.publish(commit.batchId);
+      this.#acknowledge(commit.positions);
+      definition.badRecords.add(definition.faultPolicy.queryLabel, faults.latest);
+      const commitOffsets = performance.now() - committingAt;
+      const triggerExecution = fetchMs + performance.now() - startedAt;
+      this.#report(summary, {
+        latestOffset: fetchMs,
+        walCommit: delivery.walCommitMs,
+        addBatch,
+        commitOffsets,
+        triggerExecution,
+      });
+    };
+    this.#inBackground(finish());
+  }
+
+  #sumUp(
+    batchId: number,
+    batch: MicroBatch,
+    readBefore: readonly (readonly [records: number, bytes: number])[],
+    numOutputRows: number,
+  ): Computed {
+    const { pipeline } = this;
     const sources = pipeline.feeds.map(({ table, recordsRead, source }, feed): SourceProgress => {
-      const { from, to, backlog, lostRecords } = ranges[feed];
+      const { from, to, backlog, lostRecords } = batch.ranges[feed];
       return {
         description: table.name,
         startOffset: from.offsets,
@@ -166,91 +228,41 @@ export class BatchRunner {
         numLostRecords: lostRecords + (this.#lostRecords[feed] ?? 0),
       };
     });
-    const stateOperators = pipeline.takeStateProgress();
-    const positions = ranges.map((range) => range.to);
-    this.positions = positions;
-    this.#lostRecords = [];
-    this.#nextBatchId = batchId + 1;
-
-    const commit = async () => {
-      const committingAt = performance.now();
-      await checkpoint.commit({ batchId, positions, watermarks: pipeline.watermark.state }, this.#stores);
-      sink.checkpointed?.publish(batchId);
-      this.#stand(positions);
-      for (const [feed, { source }] of pipeline.feeds.entries()) source.acknowledge(positions[feed]);
-      definition.badRecords.add(definition.faultPolicy.queryLabel, faults.latest);
-      const commitOffsets = performance.now() - committingAt;
-      const triggerExecution = fetchMs + performance.now() - startedAt;
-      const numInputRows = sources.reduce((rows, source) => rows + source.numInputRows, 0);
-      this.#events.committed({
-        batchId,
-        timestamp: isoText(1000 * nowMs),
-        batchDuration: triggerExecution,
-        durationMs: { latestOffset: fetchMs, walCommit, addBatch, commitOffsets, triggerExecution },
-        numInputRows,
-        processedRowsPerSecond: (1000 * numInputRows) / triggerExecution,
-        eventTime: eventTimeOf(batch),
-        stateOperators,
-        sources,
-        sink: { description: definition.sink.name, numOutputRows },
-        ...faults.counts,
-      });
+    const summary: BatchSummary = {
+      batchId,
+      timestamp: isoText(1000 * batch.nowMs),
+      numInputRows: sources.reduce((rows, source) => rows + source.numInputRows, 0),
+      eventTime: eventTimeOf(batch),
+      stateOperators: pipeline.takeStateProgress(),
+      sources,
+      sink: { description: this.#outputs.definition.sink.name, numOutputRows },
+      ...batch.faults.counts,
     };
-    this.#committing = commit();
-    this.#committing.catch(() => {
-      this.isBroken = true;
-      this.#events.failed();
-    });
+    const positions = batch.ranges.map((range) => range.to);
+    return { summary, commit: { batchId, positions, watermarks: pipeline.watermark.state } };
   }
 
-  async #writeOutput(
-    intent: Intent,
-    isLogged: boolean,
-    batch: MicroBatch,
-  ): Promise<{ numOutputRows: number; walCommit: number }> {
-    const { definition, checkpoint, pipeline, sink, sideOutput } = this.#parts;
-    const { watch } = definition;
-    const { batchId, nowMs, ranges, watermarkMicros } = intent;
-    const { signal } = this.#events;
-    const positions = ranges.map((range) => range.to);
-    const info: BatchInfo = { batchId, positions, watermarkMicros, nowMicros: 1000 * nowMs, signal };
-    const totals = { numOutputRows: 0, walCommit: 0 };
-    let isComputed = false;
+  #acknowledge(positions: readonly Position[]): void {
+    this.pipeline.stand(positions);
+    for (const [feed, { source }] of this.pipeline.feeds.entries()) source.acknowledge(positions[feed]);
+  }
 
-    const log = async () => {
-      const loggingAt = performance.now();
-      if (!isLogged) await checkpoint.logIntent(intent);
-      totals.walCommit = performance.now() - loggingAt;
-    };
-    const clearToShow = () => {
-      this.#logging = awaitedLater(log());
-      return awaitedLater(Promise.all([this.#logging, this.#committing]));
-    };
-    const cleared = sink.checkpointed === undefined ? clearToShow() : undefined;
-    async function* rows(): AsyncIterable<Batch> {
-      watch.enter("compute", "the plan");
-      for await (const rows of pipeline.execute(batch, signal)) {
-        await cleared;
-        totals.numOutputRows += rows.length;
-        watch.enter("sink", definition.sink.name);
-        yield rows;
-        watch.enter("compute", "the plan");
-      }
-      await cleared;
-      watch.enter("sink", definition.sink.name);
-      isComputed = true;
-    }
+  #reportFinished({ summary, sideRecords }: Outcome): void {
+    const { badRecords, faultPolicy } = this.#outputs.definition;
+    const deadLetters = sideRecords.filter(({ kind }) => kind === "dead").slice(-BAD_RECORDS_PER_QUERY);
+    const seenAtMs = Date.parse(summary.timestamp);
+    badRecords.add(
+      faultPolicy.queryLabel,
+      deadLetters.map((record) => badRecordOf(record, seenAtMs)),
+    );
+    this.#acknowledge(this.positions);
+    this.#report(summary, NO_TIME);
+  }
 
-    if (batchId > (sink.committedBatchId ?? -1)) await sink.write(rows(), info);
-    else for await (const _ of rows());
-    if (!isComputed) throw new MillraceError("INTERNAL_ERROR", `The sink did not take all of batch ${batchId}.`);
-
-    const { sideRecords } = batch.faults;
-    if (sideOutput !== undefined && sideRecords.length > 0 && batchId > (sideOutput.committedBatchId ?? -1)) {
-      await (cleared ?? clearToShow());
-      await sideOutput.write(sideRecords, info);
-    }
-    return totals;
+  #report(summary: BatchSummary, durationMs: PhaseDurations): void {
+    const batchDuration = durationMs.triggerExecution;
+    const processedRowsPerSecond = batchDuration > 0 ? (1000 * summary.numInputRows) / batchDuration : 0;
+    this.#events.committed({ ...summary, batchDuration, durationMs, processedRowsPerSecond });
   }
 }
 

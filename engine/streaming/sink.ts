@@ -1,7 +1,9 @@
+import type { MillraceError } from "../../platform/error.ts";
 import type { StructType } from "../../schemas/data-type.ts";
 import type { Batch } from "../columns/batch.ts";
 import type { SourceRecord } from "../columns/origin.ts";
 import type { Position, Table } from "../plan/table.ts";
+import type { Hindsight, Landmark, MarkKeeper } from "./marks.ts";
 import type { PartitionedSink } from "./sharing/partitioned-output.ts";
 import type { StateStore } from "./state/store.ts";
 
@@ -9,6 +11,10 @@ export type OutputMode = "append" | "update" | "complete";
 
 export interface BatchInfo {
   readonly batchId: number;
+  /** For the batch's mark. */
+  readonly attempt?: number;
+  /** Whether an earlier attempt at this batch may have reached the output. */
+  readonly isRetry?: boolean;
   /** Where each source stands once this batch is done. */
   readonly positions: readonly Position[];
   readonly watermarkMicros?: number;
@@ -16,11 +22,31 @@ export interface BatchInfo {
   readonly signal: AbortSignal;
 }
 
+/** The marks of an output that commits each batch with its id. */
+export interface BatchMarks extends MarkKeeper {
+  /** Whether a write that began before the output was opened can still succeed. */
+  readonly mayCommitLate: boolean;
+  /** With no landmark, it speaks of all time. */
+  lookBack(since: Landmark | undefined): Promise<Hindsight>;
+}
+
+/** The rows of a batch that a sink can never take, by their numbers, with the reason. */
+export type Refusals = ReadonlyMap<number, MillraceError>;
+
 /** Where a streaming query's rows go. After an `OutageError` it is closed, and a new one is opened. */
 export interface Sink {
   /** The last batch that the sink held when it was opened. The loop replays such a batch without writing it. */
   readonly committedBatchId: number | undefined;
-  /** Takes all of a batch's rows and makes them visible together with its id, or takes none. There may be no rows. */
+  /** Absent if the sink forgets with its process. Then an unfinished batch comes again, with the same input. */
+  readonly marks?: BatchMarks;
+  /** How long a write may take, if it has a limit. */
+  readonly timeLimitMs?: number;
+  /** Each batch of rows goes through this before `write` gets what is left of it. */
+  screen?(rows: Batch): Promise<Refusals>;
+  /**
+   * Takes all of a batch's rows and makes them visible together with its id, or takes none. There may be no rows. It
+   * shows nothing before `rows` has ended, which is when the checkpoint knows all that it must.
+   */
   write(rows: AsyncIterable<Batch>, info: BatchInfo): Promise<void>;
   close(): Promise<void>;
   /** Set by a sink that keeps its rows in the checkpoint. They commit with the query's state, in the same write. */
@@ -50,6 +76,12 @@ export interface SinkRequest {
 export interface OpenSinkRequest {
   /** Stays the same for the life of the checkpoint. */
   readonly queryId: string;
+  /** Ends the query, for what a sink finds out between batches. */
+  fail?(error: unknown): void;
+}
+
+export interface SideOutputRequest extends OpenSinkRequest {
+  readonly topics: readonly string[];
 }
 
 /** A sink whose options and schema have been checked, but which has touched nothing yet. */
@@ -69,13 +101,15 @@ export interface SinkProvider {
 
 /** A dead letter or a late row on its way to a topic. */
 export interface SideRecord extends Pick<SourceRecord, "topic" | "key" | "value" | "headers"> {
-  /** Where it was read, if one record stands behind it. */
-  readonly from?: { readonly partition: string; readonly offset: number };
+  readonly kind: "dead" | "late";
+  /** The partition's key, and the offset if one record stands behind it. */
+  readonly from?: { readonly partition: string; readonly offset?: number };
 }
 
 /** Writes a query's dead letters and late rows exactly once. Its contract is that of `Sink`. */
 export interface SideOutput {
   readonly committedBatchId: number | undefined;
+  readonly marks: BatchMarks;
   write(records: readonly SideRecord[], info: BatchInfo): Promise<void>;
   close(): Promise<void>;
 }

@@ -6,11 +6,16 @@ export interface SourcesPoll {
   readonly until?: readonly Position[];
   readonly waitMs: number;
   readonly maxBytes: number;
+  readonly maxOffsets: number;
   readonly signal: AbortSignal;
 }
 
 export function hasRecords({ from, to }: SourceRange): boolean {
   return Object.entries(to.offsets).some(([partition, offset]) => offset !== from.offsets[partition]);
+}
+
+export function offsetsIn({ from, to }: SourceRange): number {
+  return Object.entries(to.offsets).reduce((sum, [partition, end]) => sum + end - (from.offsets[partition] ?? 0), 0);
 }
 
 export function hasBacklog({ backlog }: SourceRange): boolean {
@@ -30,10 +35,10 @@ export function haveReached(positions: readonly Position[], targets: readonly Po
 export async function pollFeeds(
   feeds: readonly Feed[],
   positions: readonly Position[],
-  { until, waitMs, maxBytes, signal }: SourcesPoll,
+  { until, waitMs, maxBytes, maxOffsets, signal }: SourcesPoll,
 ): Promise<SourceRange[]> {
   const poll = (feed: number, waitMs: number, signal: AbortSignal) =>
-    feeds[feed].source.poll({ from: positions[feed], until: until?.[feed], waitMs, maxBytes, signal });
+    feeds[feed].source.poll({ from: positions[feed], until: until?.[feed], waitMs, maxBytes, maxOffsets, signal });
   if (feeds.length === 1) return [await poll(0, waitMs, signal)];
 
   const leaders = feeds.map(({ table }, feed) =>

@@ -1,5 +1,6 @@
 import { randomUUID } from "node:crypto";
 import type { Clock } from "../../platform/clock.ts";
+import { MillraceError } from "../../platform/error.ts";
 import type { Logger } from "../../platform/logger.ts";
 import { MemoryStorage } from "../../platform/storage/memory.ts";
 import type { Storage } from "../../platform/storage/storage.ts";
@@ -7,8 +8,9 @@ import type { SqlSettings } from "../../schemas/settings.ts";
 import { schemaOf } from "../plan/logical/output.ts";
 import type { Plan } from "../plan/logical/plan.ts";
 import { nodesOf } from "../plan/logical/traverse.ts";
-import { Checkpoint, type QueryRecord } from "./checkpoint/checkpoint.ts";
+import { Checkpoint } from "./checkpoint/checkpoint.ts";
 import { claimCheckpoint } from "./checkpoint/ownership.ts";
+import type { QueryRecord } from "./checkpoint/records.ts";
 import type { QueryDefinition } from "./definition.ts";
 import { localExecution, type QueryExecution } from "./execution.ts";
 import type { BadRecordTable } from "./faults/bad-record-table.ts";
@@ -22,9 +24,9 @@ import type { QueryHome } from "./recovery.ts";
 import type { PartitionedSideOutput } from "./sharing/partitioned-output.ts";
 import type { Share } from "./sharing/share.ts";
 import { leaseInGroup, withSharing } from "./sharing/shared-query.ts";
-import type { OpenSinkRequest, SideOutput, SinkProvider, SinkRequest } from "./sink.ts";
+import type { SideOutput, SideOutputRequest, SinkProvider, SinkRequest } from "./sink.ts";
 import { scheduleOf, type Trigger } from "./trigger.ts";
-import { QueryWatch } from "./watch.ts";
+import { QueryWatch, RECOVERY } from "./watch.ts";
 
 /** What streaming uses of its session. */
 export interface StreamingContext {
@@ -33,10 +35,6 @@ export interface StreamingContext {
   readonly logger: Logger;
   readonly memoryLimitBytes: number;
   openStorage(location: string): Storage;
-}
-
-export interface SideOutputRequest extends OpenSinkRequest {
-  readonly topics: readonly string[];
 }
 
 /** A writer's settings. Connectors and analysis live in higher layers, so they are handed in. */
@@ -66,7 +64,7 @@ interface Setting extends StreamingContext {
 /** Checks the query, takes its checkpoint and recovers its state. If it throws, nothing stays open. */
 export async function prepareQuery(request: StartRequest, setting: Setting): Promise<QueryExecution> {
   const { watch = new QueryWatch() } = request;
-  watch.enter("recover", "the checkpoint, the sources and the sink");
+  watch.enter("recover", RECOVERY);
   const execution = await claimAndRecover({ ...request, watch }, setting).finally(() => watch.rest());
   if (request.onlyRecovers) execution.stop();
   return execution;
@@ -122,14 +120,28 @@ function holdsWholeBatch({ kind }: Plan): boolean {
   return kind === "flatMapGroupsWithState" || kind === "flatMapGroups" || kind === "mapPartitions";
 }
 
+function sideTopicsOf({ deadLetterTopic, lateRecordsTopic }: QueryOptions): string[] {
+  return [deadLetterTopic, lateRecordsTopic].filter((topic) => topic !== undefined);
+}
+
+function checkNotRead(plan: Plan, topic: string): void {
+  const reads = (node: Plan) => node.kind === "scan" && node.table.kind === "stream" && node.table.selects?.(topic);
+  if (!nodesOf(plan).some(reads)) return;
+  throw new MillraceError(
+    "SIDE_TOPIC_IS_INPUT",
+    `The query reads ${topic}, so bad or late records sent there would come round for ever. Use another topic.`,
+  );
+}
+
 /** Checks all that can be checked without starting: the options, and whether the plan fits its mode and its sink. */
 export async function checkQuery(
   request: StartRequest,
   plan: Plan,
 ): Promise<Pick<QueryDefinition, "outputMode" | "sink">> {
   const outputMode = parseOutputMode(request.outputMode);
-  const [, options] = splitOptions(request.options);
+  const [own, options] = splitOptions(request.options);
   checkSupported(plan, outputMode);
+  for (const topic of sideTopicsOf(own)) checkNotRead(plan, topic);
   const shape = describeOutput(plan, outputMode);
   const sink = await request.createSink({
     schema: schemaOf(plan),
@@ -152,7 +164,6 @@ async function define(request: WatchedRequest, plan: Plan, named: Named, setting
   const { clock, logger, badRecords, memoryLimitBytes } = setting;
   const { outputMode, sink } = await checkQuery({ ...request, name }, plan);
   const { deadLetterTopic, lateRecordsTopic } = options;
-  const topics = [deadLetterTopic, lateRecordsTopic].filter((topic) => topic !== undefined);
   return {
     name,
     plan: optimizeStream(plan),
@@ -164,9 +175,9 @@ async function define(request: WatchedRequest, plan: Plan, named: Named, setting
     ),
     options,
     sink,
-    openSideOutput: topics.length === 0 ? undefined : (opening) => request.openSideOutput({ ...opening, topics }, plan),
-    openPartitionedSideOutput:
-      topics.length === 0 ? undefined : (opening) => request.openPartitionedSideOutput({ ...opening, topics }, plan),
+    sideTopics: sideTopicsOf(options),
+    openSideOutput: (opening) => request.openSideOutput(opening, plan),
+    openPartitionedSideOutput: (opening) => request.openPartitionedSideOutput(opening, plan),
     openFeed: request.openFeed ?? openLocalFeed,
     faultPolicy: { queryLabel: label, deadLetterTopic, lateRecordsTopic, log: new FaultLog(logger, clock) },
     badRecords,

@@ -24,6 +24,11 @@ export function partitionKey(feed: number, partition: string): string {
   return `${feed} ${partition}`;
 }
 
+/** The partition's own key, without its feed. */
+export function withoutFeed(key: string): string {
+  return key.slice(key.indexOf(" ") + 1);
+}
+
 /** What one `withWatermark` has seen. */
 export class InputWatermark {
   readonly #options: WatermarkOptions;

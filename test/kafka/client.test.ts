@@ -7,7 +7,18 @@ import { BrokerConnection } from "../../engine/connectors/kafka/client/broker-co
 import { brokerError } from "../../engine/connectors/kafka/client/errors.ts";
 import { frameReader } from "../../engine/connectors/kafka/client/frames.ts";
 import type { Message } from "../../engine/connectors/kafka/client/message.ts";
-import { fetch, metadata, produce } from "../../engine/connectors/kafka/client/own-messages.ts";
+import {
+  fetch,
+  listOffsets,
+  metadata,
+  offsetForLeaderEpoch,
+} from "../../engine/connectors/kafka/client/read-messages.ts";
+import {
+  endTxn,
+  initProducerId,
+  produce,
+  txnOffsetCommit,
+} from "../../engine/connectors/kafka/client/write-messages.ts";
 import { clientSettings } from "../../engine/connectors/kafka/connection/settings.ts";
 import { NO_PRODUCER, sealBatch } from "../../engine/connectors/kafka/records/batch-header.ts";
 import { parseSinkOptions } from "../../engine/connectors/kafka/sink/options.ts";
@@ -104,7 +115,9 @@ describe.runIf(hasKafka)("a connection", () => {
     for (const { topics } of described)
       expect(topics).toMatchObject([{ errorCode: 0, name: topic, leaders: [expect.any(Number)] }]);
     const bytes = sealBatch(encodeBatch(["v"]), NO_PRODUCER);
-    const produced = await inEachVersion(produce([{ topic, partition: 0, bytes }], null, 10_000));
+    const produced = await inEachVersion(
+      produce([{ topic, partition: 0, bytes }], { transactionalId: null, isV2: false }, 10_000),
+    );
     for (const reply of produced) expect(reply.get(`${topic}-0`)?.errorCode).toBe(0);
     const partitions = [{ topic, topicId: described.at(-1)?.topics[0].id, partition: 0, offset: 0, maxBytes: 9999 }];
     const request = { leader: 0, partitions, maxBytes: 9999, waitMs: 0, signal: never };
@@ -114,6 +127,21 @@ describe.runIf(hasKafka)("a connection", () => {
         produced.length,
         produced.length * bytes.length,
       ]);
+    }
+    const place = { topic, partition: 0, leaderEpoch: described.at(-1)?.topics[0].leaderEpochs[0] };
+    const ends = [
+      ...(await inEachVersion(listOffsets([{ ...place, at: "latest" }], "read_committed"))),
+      ...(await inEachVersion(offsetForLeaderEpoch([{ ...place, earlierEpoch: place.leaderEpoch as number }]))),
+    ];
+    for (const reply of ends) expect(reply.get(`${topic}-0`)).toMatchObject({ errorCode: 0, offset: produced.length });
+    for (const reply of await inEachVersion(initProducerId(null, 0)))
+      expect(reply).toMatchObject({ errorCode: 0, epoch: 0 });
+    // No such producer exists, which a broker can say only of a request that it has understood.
+    const stranger = { transactionalId: uniqueName("none"), producerId: 1n, epoch: 0, isV2: false };
+    await (await logOf({ kafka: { brokers } })).openProducer({ id: uniqueName("any"), timeoutMs: 9999 });
+    for (const { errorCode } of await inEachVersion(endTxn(stranger, true))) expect([14, 16, 49]).toContain(errorCode);
+    for (const reply of await inEachVersion(txnOffsetCommit(stranger, "group", [{ topic, partition: 0, offset: 1 }]))) {
+      expect(reply).toMatchObject([{ topic, partition: 0, errorCode: expect.any(Number) }]);
     }
   });
 

@@ -118,6 +118,6 @@ describeOnBothLogs("the log", (backend) => {
 
   test("creates a topic that is about to be written to", async () => {
     const log = await logOf(backend());
-    expect(await log.prepareTopic(uniqueName("fresh"))).toMatchObject({ partitions: 1 });
+    expect(await log.prepareTopics([uniqueName("fresh")])).toMatchObject([{ partitions: 1 }]);
   });
 });

@@ -83,11 +83,9 @@ function interrupted(beforeCommit: () => Promise<void>): Variation {
       },
       async openPartitioned(request) {
         const sink = await (provider.openPartitioned as NonNullable<SinkProvider["openPartitioned"]>)(request);
-        return {
-          claim: (partitions) => sink.claim(partitions),
-          write: (pieces, marks, signal) => sink.write(thenInterrupt(pieces), marks, signal),
-          close: () => sink.close(),
-        };
+        const write = sink.write.bind(sink);
+        sink.write = (pieces, marks, signal) => write(thenInterrupt(pieces), marks, signal);
+        return sink;
       },
     }),
   };
@@ -127,11 +125,11 @@ describe.each(["kafka", "delta"] as const)("replicas that write to %s", (format)
     await world.expectEachOnce();
   });
 
-  it("repeat no dead letter after a crash between the dead letters and the rows", async () => {
+  it("repeat no dead letter after a crash between saving the dead letters and committing the rows", async () => {
     const world = setUp(format);
     world.add();
     await expect((await world.start(share(0, 1), crashing)).processAllAvailable()).rejects.toThrow("crash");
-    expect([await world.written(), world.log.read("dead").length]).toEqual([[], 4]);
+    expect([await world.written(), world.log.read("dead").length]).toEqual([[], 0]);
     world.add();
     await (await world.start(share(0, 1))).processAllAvailable();
     await world.expectEachOnce();

@@ -101,9 +101,16 @@ describe("with deadLetterTopic", () => {
   });
 
   it("the topic cannot be one that the query reads", async () => {
-    const test = await streamTest((_, session) => ids(session), { options: { deadLetterTopic: "a" } });
-    test.addData("a", ["{"]);
-    await expect(test.processAllAvailable()).rejects.toMatchObject({ code: "SIDE_TOPIC_IS_INPUT" });
+    const refused = { code: "SIDE_TOPIC_IS_INPUT" };
+    for (const option of ["deadLetterTopic", "lateRecordsTopic"]) {
+      await expect(streamTest((_, session) => ids(session), { options: { [option]: "a" } })).rejects.toMatchObject(
+        refused,
+      );
+    }
+    const everything = (_: unknown, session: Session) =>
+      session.readStream.format("kafka").option("subscribePattern", "a.*").load();
+    await expect(streamTest(everything, { options: { deadLetterTopic: "a.dead" } })).rejects.toMatchObject(refused);
+    await streamTest(everything, { options: { deadLetterTopic: "dead.a" } });
   });
 });
 

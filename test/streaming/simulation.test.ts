@@ -1,6 +1,8 @@
 import { describe, expect, it, onTestFinished } from "vitest";
+import { FICKLE_QUERIES, type FickleQuery, simulateFickle } from "./exactly-once/fickle.ts";
 import { makeForgetful } from "./exactly-once/forgetful-sink.ts";
-import { type Fault, simulate, WAYS } from "./exactly-once/simulation.ts";
+import type { Fault } from "./exactly-once/injector.ts";
+import { simulate, WAYS } from "./exactly-once/simulation.ts";
 
 // These are the steps at which a batch becomes durable. `npm run stream:simulate` fails every operation in turn.
 describe.each([
@@ -15,6 +17,27 @@ describe.each([
     expect(injected).toEqual([`${operation}: ${way.kind} ${way.when}`]);
   });
 });
+
+describe.each(Object.keys(FICKLE_QUERIES) as FickleQuery[])(
+  "a query into %s whose UDF answers differently each time",
+  (name) => {
+    // The second and third `commit` are a batch's dead letters and the next one's rows, in some order.
+    const steps = [
+      ["commit", 1],
+      ["commit", 2],
+      ["create commits", 1],
+      ["create outcomes", 1],
+      ["create _delta_log", 2],
+    ] as const;
+    it.each(WAYS)("has each record in one place after a $kind $when any step of a commit", async (way) => {
+      const injected = [];
+      for (const [seed, [operation, at]] of steps.entries()) {
+        injected.push(...(await simulateFickle(seed, name, [{ operation, at, ...way }])).injected);
+      }
+      expect(injected.length).toBeGreaterThanOrEqual(2);
+    });
+  },
+);
 
 it("is exact after a crash while old commits are being removed", async () => {
   const fault: Fault = { operation: "remove commits", at: 5, kind: "crash", when: "after" };

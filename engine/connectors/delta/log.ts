@@ -5,6 +5,7 @@ import type { ConnectorContext } from "../connector.ts";
 import { type Action, checkedAction } from "./actions.ts";
 import { readCheckpoint, removeExpiredLog, writeCheckpoint } from "./checkpoint.ts";
 import { commitPath, listLog } from "./log-files.ts";
+import { OwnCommits } from "./own-commits.ts";
 import { TableState } from "./state.ts";
 
 const CHECKPOINT_INTERVAL = 10;
@@ -12,7 +13,7 @@ const CHECKPOINT_INTERVAL = 10;
 const CHECKPOINTS_PER_TIDYING = 10;
 const MOST_COMMIT_ATTEMPTS = 100;
 
-async function readCommit(storage: Storage, version: number): Promise<Action[] | undefined> {
+export async function readCommit(storage: Storage, version: number): Promise<Action[] | undefined> {
   const place = joinPath(storage.location, commitPath(version));
   const lines = (await storage.read(commitPath(version)))?.toString().trim().split(/\s*\n/);
   return lines?.map((line) => checkedAction(() => JSON.parse(line), place));
@@ -41,18 +42,31 @@ export async function loadState(storage: Storage, version?: number): Promise<Tab
 /** A table's log, which other processes may be adding to. */
 export class DeltaLog {
   readonly storage: Storage;
+  readonly ownCommits: OwnCommits;
   readonly #context: ConnectorContext;
   #state = new TableState();
   #turn: Promise<unknown> = Promise.resolve();
 
   constructor(storage: Storage, context: ConnectorContext) {
     this.storage = storage;
+    this.ownCommits = new OwnCommits(storage);
     this.#context = context;
   }
 
   /** As of the last read. */
   get tableId(): string | undefined {
     return this.#state.metadata?.id;
+  }
+
+  /** As of the last read. */
+  get known(): TableState {
+    return this.#state;
+  }
+
+  /** Makes the next read start from the files. */
+  forget(): void {
+    this.#state = new TableState();
+    this.ownCommits.forget();
   }
 
   /** The state with every commit so far. It changes with later ones, so take what is needed before the next await. */
@@ -67,6 +81,7 @@ export class DeltaLog {
    */
   commit(operation: string, prepare: (state: TableState) => readonly Action[]): Promise<void> {
     return this.#inTurn(async () => {
+      await this.ownCommits.check();
       for (let attempt = 0; attempt < MOST_COMMIT_ATTEMPTS; attempt++) {
         const state = await this.#catchUp();
         const actions = prepare(state);
@@ -90,7 +105,11 @@ export class DeltaLog {
     // If our last version is gone, the log was tidied past it, and its successor's absence would prove nothing.
     const isKnown =
       this.#state.version >= 0 && (await this.storage.stat(commitPath(this.#state.version))) !== undefined;
-    if (!isKnown) this.#state = await loadState(this.storage);
+    if (!isKnown) {
+      const { tableId } = this;
+      this.#state = await loadState(this.storage);
+      if (this.tableId !== tableId) this.ownCommits.forget();
+    }
     for (const state = this.#state; ; ) {
       const actions = await readCommit(this.storage, state.version + 1);
       if (actions === undefined) return state;
@@ -98,11 +117,13 @@ export class DeltaLog {
     }
   }
 
-  #tryCommit(version: number, operation: string, actions: readonly Action[]): Promise<boolean> {
+  async #tryCommit(version: number, operation: string, actions: readonly Action[]): Promise<boolean> {
     const timestamp = this.#context.clock.nowMs();
     const commitInfo = { timestamp, operation, operationParameters: {}, engineInfo: "Millrace" };
     const bytes = Buffer.from([{ commitInfo }, ...actions].map((action) => `${JSON.stringify(action)}\n`).join(""));
-    return this.storage.create(commitPath(version), bytes);
+    const isCreated = await this.storage.create(commitPath(version), bytes);
+    if (isCreated) this.ownCommits.add(version, bytes);
+    return isCreated;
   }
 
   /** The commit stands whatever happens here, and the next checkpoint makes up for this one. */

@@ -1,55 +1,95 @@
-import { MillraceError } from "../../../platform/error.ts";
+import { MillraceError, OutageError } from "../../../platform/error.ts";
 import { asNullable } from "../../../schemas/data-type.ts";
 import type { Batch } from "../../columns/batch.ts";
 import type { Table } from "../../plan/table.ts";
+import type { Landmark } from "../../streaming/marks.ts";
 import type { PartitionedSink } from "../../streaming/sharing/partitioned-output.ts";
-import type { Sink, SinkProvider } from "../../streaming/sink.ts";
+import type { OpenSinkRequest, Sink, SinkProvider } from "../../streaming/sink.ts";
 import type { ConnectorContext, StreamWriteRequest } from "../connector.ts";
 import { scanFiles } from "../files/scan.ts";
+import { lookBack, markIn } from "./marks.ts";
 import { snapshotOf } from "./snapshot.ts";
 import { DeltaWriter } from "./writer.ts";
 
 /** Each commit leaves at least a file for each partition, and readers pay for every file for ever. */
 const PREFERRED_INTERVAL_MS = 30_000;
 
-/** The table holds the last batch's id under the query's. A batch with no rows leaves no trace, and replays as none. */
-async function openSink(writer: DeltaWriter, appId: string): Promise<Sink> {
+const AUDIT_EVERY_MS = 5000;
+
+/** What the two kinds of sink have in common. It looks after their commits even while the query is idle. */
+async function openTable(writer: DeltaWriter, { fail }: OpenSinkRequest) {
+  const { log } = writer;
+  // What an earlier run knew may have been overwritten, and the checkpoint says which of its commits to look after.
+  log.forget();
   await writer.prepareTable();
-  const committedBatchId = (await writer.log.latest()).transactions.get(appId)?.version;
-  let from = committedBatchId;
+  const audit = () => log.ownCommits.check(true).catch((error) => error instanceof OutageError || fail?.(error));
+  const timer = setInterval(audit, AUDIT_EVERY_MS).unref();
   return {
-    committedBatchId,
-    async write(rows, { batchId, signal }) {
-      const marks = [{ appId, from, to: batchId }];
-      if (await writer.append(rows, { operation: "STREAMING UPDATE", signal, marks })) from = batchId;
+    screen: async (rows: Batch) => writer.screen(rows),
+    landmark: async (): Promise<Landmark> => ({
+      tableId: log.tableId,
+      version: log.known.version,
+      receipts: log.ownCommits.receipts,
+    }),
+    audit: async (at: Landmark) => (at.tableId === log.tableId ? log.ownCommits.adopt(String(at.receipts)) : undefined),
+    close: async () => clearInterval(timer),
+  };
+}
+
+/** The table holds the last batch's id under the query's. A batch with no rows leaves no trace, and replays as none. */
+async function openSink(writer: DeltaWriter, request: OpenSinkRequest): Promise<Sink> {
+  const { screen, close, ...keeper } = await openTable(writer, request);
+  const { log } = writer;
+  const appId = request.queryId;
+  const { transactions } = log.known;
+  let from = transactions.get(appId)?.version;
+  return {
+    committedBatchId: from,
+    marks: {
+      ...keeper,
+      mayCommitLate: true,
+      async lookBack(since) {
+        const hindsight = await lookBack(log, appId, since);
+        // A late commit may have come since the sink was opened.
+        from = log.known.transactions.get(appId)?.version;
+        return hindsight;
+      },
     },
-    async close() {},
+    screen,
+    async write(rows, { batchId, attempt = 0, isRetry, signal }) {
+      const marks = [{ appId, from, to: { at: batchId, attempt } }];
+      // Only a mark keeps an earlier attempt from committing late.
+      if (await writer.append(rows, { operation: "STREAMING UPDATE", signal, marks, alwaysMarks: isRetry }))
+        from = batchId;
+    },
+    close,
   };
 }
 
 /** Each partition is an application of its own, whose version is the next offset. A claim leaves no trace. */
-async function openPartitioned(writer: DeltaWriter, queryId: string): Promise<PartitionedSink> {
-  await writer.prepareTable();
-  const appIdOf = (partition: string) => `${queryId}-${partition}`;
-  const held = new Map<string, number>();
+async function openPartitioned(writer: DeltaWriter, request: OpenSinkRequest): Promise<PartitionedSink> {
+  const table = await openTable(writer, request);
+  const { log } = writer;
+  const appIdOf = (partition: string) => `${request.queryId}-${partition}`;
+  const held = new Map<string, number | undefined>();
   return {
+    ...table,
+    id: log.tableId as string,
     async claim(partitions) {
-      const { transactions } = await writer.log.latest();
-      for (const partition of partitions) {
-        const version = transactions.get(appIdOf(partition))?.version;
-        if (version !== undefined) held.set(partition, version);
-      }
-      return new Map([...held].filter(([partition]) => partitions.includes(partition)));
+      const { transactions } = await log.latest();
+      const marks = partitions.map((partition) => [partition, markIn(transactions, appIdOf(partition))] as const);
+      for (const [partition, mark] of marks) held.set(partition, mark?.at);
+      return new Map(marks.flatMap(([partition, mark]) => (mark === undefined ? [] : [[partition, mark]])));
     },
+    lookBack: (partition, since) => lookBack(log, appIdOf(partition), since),
     async write(pieces, ends, signal) {
       async function* rows(): AsyncIterable<Batch> {
         for await (const { content } of pieces) yield content;
       }
       const marks = [...ends].map(([partition, to]) => ({ appId: appIdOf(partition), from: held.get(partition), to }));
       await writer.append(rows(), { operation: "STREAMING UPDATE", signal, marks, alwaysMarks: true });
-      for (const [partition, to] of ends) held.set(partition, to);
+      for (const [partition, { at }] of ends) held.set(partition, at);
     },
-    async close() {},
   };
 }
 
@@ -81,7 +121,7 @@ export function deltaSink(request: StreamWriteRequest, context: ConnectorContext
     name,
     table,
     preferredIntervalMs: PREFERRED_INTERVAL_MS,
-    open: ({ queryId }) => openSink(writer, queryId),
-    openPartitioned: ({ queryId }) => openPartitioned(writer, queryId),
+    open: (opening) => openSink(writer, opening),
+    openPartitioned: (opening) => openPartitioned(writer, opening),
   };
 }

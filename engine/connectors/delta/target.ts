@@ -11,8 +11,6 @@ import {
 } from "../../../schemas/data-type.ts";
 import { findField } from "../../../schemas/find-field.ts";
 import { toSparkJson } from "../../../schemas/spark-json.ts";
-import { isNullAt } from "../../columns/bitmap.ts";
-import type { Column } from "../../columns/column.ts";
 import { parquetSchema } from "../../formats/parquet/schema.ts";
 import { checkDistinctNames, type Partitioning, partitioningOf } from "../files/column-names.ts";
 import type { Action, Metadata } from "./actions.ts";
@@ -100,24 +98,4 @@ export function targetFor(offer: Offer, state: TableState, nowMs: number): Targe
     partitioning: partitioningOf(structType(fields), metadata.partitionColumns, false),
     changes: added.length > 0 ? [{ metaData: withColumns(metadata, added) }] : [],
   };
-}
-
-/** Enforces NOT NULL, which tables made by others may have on columns and on the fields of structs. */
-export function checkNotNull(
-  fields: readonly Field[],
-  columns: readonly Column[],
-  location: string,
-  parent?: Column,
-): void {
-  for (const [index, { name, type, nullable }] of fields.entries()) {
-    const column = columns[index];
-    if (type.kind === "struct" && column.layout === "struct")
-      checkNotNull(type.fields, column.children, location, column);
-    if (nullable || column.validity === null) continue;
-    for (let row = 0; row < column.length; row++) {
-      if (!isNullAt(column.validity, row) || isNullAt(parent?.validity ?? null, row)) continue;
-      const problem = `\`${name}\` is NOT NULL in the Delta table ${location}, and a row has no value for it.`;
-      throw new MillraceError("DELTA_NOT_NULL_CONSTRAINT_VIOLATED", `${problem} Filter out or fill in such rows.`);
-    }
-  }
 }

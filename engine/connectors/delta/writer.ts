@@ -1,4 +1,4 @@
-import { MillraceError, OutageError } from "../../../platform/error.ts";
+import { MillraceError } from "../../../platform/error.ts";
 import { option, parseOptions } from "../../../platform/options.ts";
 import type { Field } from "../../../schemas/data-type.ts";
 import type { SqlSettings } from "../../../schemas/settings.ts";
@@ -8,14 +8,17 @@ import { formatTimestamp } from "../../../schemas/values/timestamp.ts";
 import type { Batch } from "../../columns/batch.ts";
 import type { ParquetCompression } from "../../formats/parquet/compression.ts";
 import { textWriter } from "../../functions/cast/to-text.ts";
+import type { Refusals } from "../../streaming/sink.ts";
 import type { ConnectorContext, WriteRequest } from "../connector.ts";
 import { parquetCompressionOption, parquetEncoding } from "../files/parquet.ts";
 import { discardFiles, writeParts } from "../files/part-writer.ts";
 import { type Action, type AddFile, encodeFilePath } from "./actions.ts";
 import { DeltaLog } from "./log.ts";
+import { type Move, moveActions } from "./marks.ts";
 import type { TableState } from "./state.ts";
 import { encodeStatistics } from "./statistics.ts";
-import { checkNotNull, checkOffer, type Offer, type Target, targetFor } from "./target.ts";
+import { checkOffer, type Offer, type Target, targetFor } from "./target.ts";
+import { unfitRows } from "./unfit-rows.ts";
 
 const writeOptions = {
   path: option.text(),
@@ -23,19 +26,12 @@ const writeOptions = {
   mergeSchema: option.flag().default(false),
 };
 
-/** A `txn` action that moves an application's mark, provided that nobody else has moved it. */
-export interface Mark {
-  readonly appId: string;
-  readonly from: number | undefined;
-  readonly to: number;
-}
-
 export interface Append {
   /** For the table's history. */
   readonly operation: string;
   readonly signal: AbortSignal;
   /** Committed with the rows, or not at all. */
-  readonly marks?: readonly Mark[];
+  readonly marks?: readonly Move[];
   /** Commit the marks even if there are no rows. */
   readonly alwaysMarks?: boolean;
   /** More actions for the commit, given the state that it follows. It may throw, to give the commit up. */
@@ -59,6 +55,7 @@ export class DeltaWriter {
   readonly #offer: Offer;
   readonly #compression: ParquetCompression;
   readonly #context: ConnectorContext;
+  #target: Target | undefined;
 
   /** Checks the request, and touches nothing. */
   constructor({ schema, partitionBy, options }: WriteRequest, context: ConnectorContext) {
@@ -76,12 +73,19 @@ export class DeltaWriter {
     await this.log.commit(isNew ? "CREATE TABLE" : "ADD COLUMNS", (state) => this.#targetIn(state).changes);
   }
 
+  /** The rows that the table cannot take, as it was when the running `append` began. */
+  screen(batch: Batch): Refusals {
+    const { partitioning } = this.#target as Target;
+    return unfitRows(batch, partitioning, this.#offer.location, this.#context.settings);
+  }
+
   /** Returns whether it committed. */
   async append(
     rows: AsyncIterable<Batch>,
     { operation, signal, marks = [], alwaysMarks, alsoCommit }: Append,
   ): Promise<boolean> {
     const target = this.#targetIn(await this.log.latest());
+    this.#target = target;
     const files = await this.#writeFiles(rows, target, signal);
     let actions: readonly Action[] = [];
     let mayBeCommitted = false;
@@ -94,7 +98,8 @@ export class DeltaWriter {
           throw new MillraceError("DELTA_METADATA_CHANGED", `${problem} Nothing was added; write again.`);
         }
         actions = [...current.changes, ...(alsoCommit?.(state) ?? []), ...files.map(({ add }) => ({ add }))];
-        if (actions.length > 0 || alwaysMarks) actions = [...marks.map((mark) => this.#moved(mark, state)), ...actions];
+        const moved = (mark: Move) => moveActions(mark, state, this.#offer.location, this.#context.clock.nowMs());
+        if (actions.length > 0 || alwaysMarks) actions = [...marks.flatMap(moved), ...actions];
         mayBeCommitted = true;
         return actions;
       });
@@ -109,16 +114,6 @@ export class DeltaWriter {
     return targetFor(this.#offer, state, this.#context.clock.nowMs());
   }
 
-  /** An outage, since the remedy is the same: open the sink again, and see how far the table has got. */
-  #moved({ appId, from, to }: Mark, state: TableState): Action {
-    const found = state.transactions.get(appId)?.version;
-    if (found === from) return { txn: { appId, version: to, lastUpdated: this.#context.clock.nowMs() } };
-    throw new OutageError(
-      "DELTA_CONCURRENT_TRANSACTION",
-      `Another writer has taken ${appId} to ${found} in the Delta table ${this.#offer.location}, so ${to} was not added.`,
-    );
-  }
-
   async #writeFiles(
     rows: AsyncIterable<Batch>,
     { partitioning }: Target,
@@ -129,7 +124,7 @@ export class DeltaWriter {
     const { fields } = partitioning.schema;
     async function* checked(): AsyncIterable<Batch> {
       for await (const batch of rows) {
-        checkNotNull(fields, batch.columns, storage.location);
+        for (const error of unfitRows(batch, partitioning, storage.location, settings).values()) throw error;
         yield batch;
       }
     }

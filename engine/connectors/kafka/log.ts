@@ -1,3 +1,5 @@
+import { MillraceError } from "../../../platform/error.ts";
+
 export interface TopicPartition {
   readonly topic: string;
   readonly partition: number;
@@ -7,12 +9,23 @@ export interface PartitionOffset extends TopicPartition {
   readonly offset: number;
 }
 
+export interface GroupOffset extends PartitionOffset {
+  readonly metadata?: string;
+}
+
+/** A partition as of one election. Only the leader which that election chose answers for it. */
+export interface LedPartition extends TopicPartition {
+  readonly leaderEpoch?: number;
+}
+
 export interface TopicInfo {
   readonly name: string;
   /** Changes when the topic is recreated. Brokers before Kafka 2.8 have none. */
   readonly id: string | undefined;
   /** The broker that leads each partition, or -1 while none does. */
   readonly leaders: readonly number[];
+  /** Each partition's count of elections, or -1 where the broker keeps none. */
+  readonly leaderEpochs?: readonly number[];
 }
 
 export interface ClusterInfo {
@@ -22,12 +35,16 @@ export interface ClusterInfo {
 
 export type Isolation = "read_committed" | "read_uncommitted";
 
-export interface OffsetQuery extends TopicPartition {
+export interface OffsetQuery extends LedPartition {
   /** An end of the log, or a time in milliseconds. Under `read_committed`, "latest" is the last stable offset. */
   readonly at: "earliest" | "latest" | number;
 }
 
-export interface FetchPartition extends PartitionOffset {
+export interface EpochQuery extends LedPartition {
+  readonly earlierEpoch: number;
+}
+
+export interface FetchPartition extends PartitionOffset, LedPartition {
   readonly topicId: string | undefined;
   readonly maxBytes: number;
 }
@@ -71,29 +88,51 @@ export interface OutgoingBatch extends TopicPartition {
   readonly bytes: Buffer;
 }
 
+/** The broker will not take a batch, for a rule of its topic that `WritableTopic` would have told if it could. */
+export class RefusedBatch extends MillraceError {
+  readonly batch: OutgoingBatch;
+  readonly rule: "size" | "key";
+
+  constructor({ code, message }: MillraceError, batch: OutgoingBatch, rule: RefusedBatch["rule"]) {
+    super(code, message);
+    this.batch = batch;
+    this.rule = rule;
+  }
+}
+
 export interface WritableTopic {
   readonly partitions: number;
-  readonly maxBatchBytes: number;
+  /** Absent without the right DescribeConfigs. */
+  readonly config?: {
+    readonly maxBatchBytes: number;
+    /** Then every record needs a key. */
+    readonly compacts: boolean;
+    /** Whether retention removes records. */
+    readonly deletes: boolean;
+  };
 }
 
 export interface TransactionSettings {
   /** Opening a producer ends the open transaction of, and fences, any earlier one with the same id. */
   readonly id: string;
+  /** The brokers may allow less, and then the producer takes less. */
   readonly timeoutMs: number;
 }
 
 /** Writes each batch once. It takes one call at a time, and is of no use after one has failed. */
 export interface Producer {
+  /** How long a transaction may stay open. */
+  readonly timeoutMs: number;
   /** Takes at most one batch for each partition. A transactional producer starts a transaction if none is open. */
   send(batches: readonly OutgoingBatch[]): Promise<void>;
   /** Commits the open transaction, and with it the group's offsets. */
-  commit(group: string, offsets: readonly PartitionOffset[]): Promise<void>;
+  commit(group: string, offsets: readonly GroupOffset[]): Promise<void>;
   abort(): Promise<void>;
 }
 
 /**
  * All that the source and the sink need of Kafka. An `OutageError` says that a broker is out of reach or a partition
- * has moved. `describe`, `listOffsets` and `fetch` are tried once, since only the reader knows what a retry should ask.
+ * has moved. The four calls that read are tried once, since only the reader knows what a retry should ask.
  */
 export interface Log {
   /** How long the answer of `describe` may be relied on. */
@@ -104,12 +143,17 @@ export interface Log {
   describe(topics?: readonly string[]): Promise<ClusterInfo>;
   /** One offset for each query: for a time, the first record at or after it, or undefined when there is none. */
   listOffsets(queries: readonly OffsetQuery[], isolation: Isolation): Promise<(number | undefined)[]>;
+  /** For each query, how much of what was written up to its earlier epoch the log still has, if the leader knows. */
+  epochEnds(queries: readonly EpochQuery[]): Promise<(number | undefined)[]>;
   /** One result for each partition, in order. */
   fetch(request: FetchRequest): Promise<FetchResult[]>;
   commitOffsets(group: string, offsets: readonly PartitionOffset[]): Promise<void>;
-  committedOffsets(group: string): Promise<PartitionOffset[]>;
-  /** Creates the topic if it is missing and the brokers create topics on first use. */
-  prepareTopic(topic: string): Promise<WritableTopic>;
+  committedOffsets(group: string): Promise<GroupOffset[]>;
+  /**
+   * Each topic, or why it cannot be written to. A missing one is created if the brokers create topics on first use,
+   * except for the commits topic, which needs settings of its own.
+   */
+  prepareTopics(topics: readonly string[]): Promise<(WritableTopic | MillraceError)[]>;
   /** Creates a compacted topic of one partition, unless it exists. */
   createCompactedTopic(topic: string): Promise<void>;
   openProducer(transaction?: TransactionSettings): Promise<Producer>;
@@ -136,4 +180,8 @@ export function parsePartitionKey(key: string): TopicPartition {
 
 export function describePartition({ topic, partition }: TopicPartition): string {
   return `topic ${topic}, partition ${partition}`;
+}
+
+export function isForbidden(error: unknown): error is MillraceError {
+  return error instanceof MillraceError && error.code === "KAFKA_AUTHORIZATION_FAILED";
 }

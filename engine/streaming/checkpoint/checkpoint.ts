@@ -1,45 +1,34 @@
 import { MillraceError, messageOf, OutageError } from "../../../platform/error.ts";
 import type { Logger } from "../../../platform/logger.ts";
 import type { Storage } from "../../../platform/storage/storage.ts";
-import type { Position, SourceRange } from "../../plan/table.ts";
+import type { Landmark } from "../marks.ts";
 import type { StateChange, StateStore } from "../state/store.ts";
-import type { WatermarkState } from "../watermark.ts";
-import { damaged, decodeFrame, encodeFrame, type Frame } from "./frame.ts";
-import { listNumbers, numberedPath } from "./numbered-files.ts";
+import { damaged, decodeFrame, encodeFrame, FORMAT_VERSION, type Frame } from "./frame.ts";
+import { listTries, type Try, tryPath } from "./numbered-files.ts";
 import type { Lease } from "./ownership.ts";
+import type { Commit, Intent, Outcome, QueryRecord } from "./records.ts";
 import { RollingSnapshot } from "./rolling-snapshot.ts";
+import { decodeSideRecords, encodeSideRecords } from "./side-record-codec.ts";
 import { differenceFrom, incompatible, restoreState, StateWriter, type StoredState } from "./stored-state.ts";
 
 const QUERY = "query";
-const INTENTS = "intents";
-const COMMITS = "commits";
-
-/** What is fixed when a query first starts. */
-export interface QueryRecord {
-  readonly id: string;
-  readonly starts: readonly Position[];
-  readonly pins: readonly (readonly [name: string, value: string])[];
-}
-
-/** Everything that decides a micro-batch's output, so that a replay gives the same. */
-export interface Intent {
-  readonly batchId: number;
-  readonly nowMs: number;
-  readonly watermarkMicros?: number;
-  readonly ranges: readonly SourceRange[];
-}
-
-/** Where the query stands after a micro-batch. */
-export interface Commit {
-  readonly batchId: number;
-  readonly positions: readonly Position[];
-  readonly watermarks: WatermarkState;
-}
+const FOLDERS = ["intents", "outcomes", "commits"] as const;
+type Folder = (typeof FOLDERS)[number];
 
 interface CommitHeader extends Commit {
   readonly baseBatchId: number;
   readonly operators: readonly StoredState[];
   readonly sink?: StoredState;
+}
+
+/** An outcome's file is the commit that would follow from it. Its side records end the body. */
+interface OutcomeHeader extends CommitHeader, Omit<Outcome, "sideRecords"> {
+  readonly sideBytes: number;
+}
+
+/** The commit of a batch whose outcome was saved only names that. */
+interface Confirmation extends Pick<Commit, "landmark"> {
+  readonly outcome: Try;
 }
 
 export interface Stores {
@@ -49,22 +38,27 @@ export interface Stores {
 
 export interface Recovery {
   readonly commit?: Commit;
-  /** Batches that were begun after `commit`, in order. */
-  readonly unfinished: readonly Intent[];
+  /** The attempts at each batch that was begun after `commit`, in order. */
+  readonly unfinished: readonly (readonly Intent[])[];
 }
 
 /** Removals are left out: they are small, and there are no more of them than of puts. */
 const rowsPut = (changes: readonly StateChange[]) =>
   changes.reduce((rows, change) => rows + (change.kind === "put" ? change.rows.length : 0), 0);
 
-/** A query's durable record: a file for each batch that was begun, and one for each that was finished. */
+const isSameTry = (a: Try, b: Try) => a.batchId === b.batchId && (a.retries ?? 0) === (b.retries ?? 0);
+
+/** A query's durable record: a file for each attempt at a batch, and one for each batch that was finished. */
 export class Checkpoint {
   readonly storage: Storage;
   readonly #lease: Lease;
   readonly #logger: Logger;
+  readonly #files: Record<Folder, Try[]> = { intents: [], outcomes: [], commits: [] };
   #snapshot = new RollingSnapshot(0);
-  #commits: number[] = [];
-  #intents: number[] = [];
+  /** The oldest commit that a recovery from the last commit needs. */
+  #committedBase = 0;
+  /** The last commit, between `read` and `load`. */
+  #last: Frame<CommitHeader> | undefined;
   #cleaning: Promise<void> = Promise.resolve();
 
   constructor(storage: Storage, lease: Lease, logger: Logger) {
@@ -85,7 +79,7 @@ export class Checkpoint {
           "Use a new checkpointLocation, and set startingOffsets to where Spark stopped.",
       );
     }
-    const hasRun = paths.some((path) => path.startsWith(`${COMMITS}/`) || path.startsWith(`${INTENTS}/`));
+    const hasRun = paths.some((path) => FOLDERS.some((folder) => path.startsWith(`${folder}/`)));
     if (hasRun) throw this.#lost(QUERY);
     return undefined;
   }
@@ -94,108 +88,19 @@ export class Checkpoint {
     return this.storage.write(QUERY, encodeFrame(query));
   }
 
-  /** Fills `stores`, which must be empty, with the state of the last commit. */
-  async recover(stores: Stores): Promise<Recovery> {
+  /** Finds out where the query stands. The state is loaded apart, once the unfinished batches have been looked into. */
+  async read(): Promise<Recovery> {
     await this.#cleaning;
-    this.#commits = await listNumbers(this.storage, COMMITS);
-    this.#intents = await listNumbers(this.storage, INTENTS);
-    const last = await this.#readLastCommit();
-    this.#snapshot = new RollingSnapshot(last?.header.baseBatchId ?? 0);
-    if (last !== undefined) {
-      this.#checkCompatible(last.header, stores);
-      for (let id = last.header.baseBatchId; id < last.header.batchId; id++) {
-        this.#restore(await this.#readWhole(numberedPath(COMMITS, id)), stores);
-      }
-      this.#restore(last, stores);
-    }
-    return { commit: last?.header, unfinished: await this.#readIntentsAfter(last?.header.batchId ?? -1) };
+    for (const folder of FOLDERS) this.#files[folder] = await listTries(this.storage, folder);
+    this.#last = await this.#readLastCommit();
+    this.#startFrom(this.#last);
+    return { commit: this.#last?.header, unfinished: await this.#readIntentsAfter(this.#last?.header.batchId ?? -1) };
   }
 
-  async logIntent(intent: Intent): Promise<void> {
-    await this.#create(numberedPath(INTENTS, intent.batchId), encodeFrame(intent));
-    this.#intents.push(intent.batchId);
-  }
-
-  /** Takes the stores' changes at once, so the next batch may run while this is being written. */
-  async commit(commit: Commit, { operators, sink }: Stores): Promise<void> {
-    const stores = sink === undefined ? operators : [...operators, sink];
-    const earlierBase = this.#snapshot.baseBatchId;
-    const changes = stores.map((store) => store.takeChanges());
-    const pages = this.#snapshot.nextPages(commit.batchId, stores, rowsPut(changes.flat()));
-    const writer = new StateWriter();
-    const states = stores.map((store, index) => writer.add(store.layout, [...pages[index], ...changes[index]]));
-    const header: CommitHeader = {
-      ...commit,
-      baseBatchId: this.#snapshot.baseBatchId,
-      operators: states.slice(0, operators.length),
-      sink: states[operators.length],
-    };
-    await this.#create(numberedPath(COMMITS, commit.batchId), encodeFrame(header, writer.body));
-    this.#commits.push(commit.batchId);
-    // What the commit before this one needs is kept, in case this one is found cut short.
-    this.#removeBefore(COMMITS, this.#commits, earlierBase);
-    this.#removeBefore(INTENTS, this.#intents, commit.batchId);
-  }
-
-  verifyLease(): Promise<void> {
-    return this.#lease.verify();
-  }
-
-  async close(): Promise<void> {
-    await this.#cleaning;
-    await this.#lease.release();
-  }
-
-  async #create(path: string, bytes: Buffer): Promise<void> {
-    const created = await this.storage.create(path, bytes);
-    await this.#lease.verify();
-    // The lease holds, so this is the last write of a fenced owner. Recovering again takes it in.
-    if (!created) throw new OutageError("CHECKPOINT_CHANGED", `An earlier owner wrote ${this.#name(path)}.`);
-  }
-
-  #removeBefore(folder: string, numbers: number[], oldestKept: number): void {
-    const kept = numbers.findIndex((number) => number >= oldestKept);
-    const unneeded = numbers.splice(0, kept < 0 ? numbers.length : kept);
-    if (unneeded.length === 0) return;
-    this.#cleaning = this.#cleaning.then(async () => {
-      try {
-        for (const number of unneeded) await this.storage.remove(numberedPath(folder, number));
-      } catch (error) {
-        this.#logger.warn({ cause: messageOf(error) }, "Old checkpoint files stay until the next start.");
-      }
-    });
-  }
-
-  async #readLastCommit(): Promise<Frame<CommitHeader> | undefined> {
-    const id = this.#commits.at(-1);
-    if (id === undefined) return undefined;
-    const frame = await this.#read<CommitHeader>(numberedPath(COMMITS, id));
-    if (frame !== undefined) return frame;
-    const previous = id === 0 ? undefined : await this.#readWhole<CommitHeader>(numberedPath(COMMITS, id - 1));
-    await this.#discardLast(COMMITS, this.#commits);
-    return previous;
-  }
-
-  async #readIntentsAfter(batchId: number): Promise<Intent[]> {
-    const intents: Intent[] = [];
-    for (const id of this.#intents.filter((each) => each > batchId)) {
-      const expected = batchId + 1 + intents.length;
-      if (id !== expected) throw this.#lost(numberedPath(COMMITS, expected));
-      const frame = await this.#read<Intent>(numberedPath(INTENTS, id));
-      if (frame !== undefined) intents.push(frame.header);
-      else if (id === this.#intents.at(-1)) await this.#discardLast(INTENTS, this.#intents);
-      else throw this.#lost(numberedPath(INTENTS, id));
-    }
-    return intents;
-  }
-
-  async #discardLast(folder: string, numbers: number[]): Promise<void> {
-    const path = numberedPath(folder, numbers.pop() as number);
-    this.#logger.warn({ file: this.#name(path) }, "The last checkpoint file was cut short, so its batch runs again.");
-    await this.storage.remove(path);
-  }
-
-  #checkCompatible(header: CommitHeader, { operators, sink }: Stores): void {
+  /** Throws unless today's query can use the state of the last commit. */
+  checkCompatible({ operators, sink }: Stores): void {
+    if (this.#last === undefined) return;
+    const { header } = this.#last;
     const refuse = (difference: string | undefined) => {
       if (difference !== undefined) throw incompatible(this.storage.location, difference);
     };
@@ -209,6 +114,173 @@ export class Checkpoint {
     else refuse(differenceFrom(header.sink, sink.layout));
   }
 
+  /** Fills `stores`, which must be empty, with the state of the last commit, and gives that. */
+  async load(stores: Stores): Promise<Commit | undefined> {
+    const batchId = this.#files.commits.at(-1)?.batchId;
+    if (batchId !== undefined && this.#last?.header.batchId !== batchId)
+      this.#last = await this.#readWholeCommit(batchId);
+    this.checkCompatible(stores);
+    const last = this.#last;
+    this.#last = undefined;
+    this.#startFrom(last);
+    if (last === undefined) return undefined;
+    for (let id = last.header.baseBatchId; id < last.header.batchId; id++) {
+      this.#restore(await this.#readWholeCommit(id), stores);
+    }
+    this.#restore(last, stores);
+    return last.header;
+  }
+
+  logIntent(intent: Intent): Promise<void> {
+    return this.#create("intents", intent, encodeFrame(intent, [], FORMAT_VERSION));
+  }
+
+  /** Takes the stores' changes. `confirm` makes a commit of it. */
+  saveOutcome(attempt: Try, commit: Commit, stores: Stores, { sideRecords, ...rest }: Outcome): Promise<void> {
+    const { header, body } = this.#takeState(commit, stores);
+    const side = encodeSideRecords(sideRecords);
+    const whole: OutcomeHeader = { ...header, ...rest, sideBytes: side.length };
+    return this.#create("outcomes", attempt, encodeFrame(whole, [...body, side], FORMAT_VERSION));
+  }
+
+  /** "none" if the attempt saved none, and "torn" if its file was cut short. */
+  async readOutcome(attempt: Try): Promise<Outcome | "none" | "torn"> {
+    if (!this.#files.outcomes.some((each) => isSameTry(each, attempt))) return "none";
+    const frame = await this.#read<OutcomeHeader>(tryPath("outcomes", attempt));
+    if (frame === undefined) return "torn";
+    const { summary, sideLandmark, sideBytes } = frame.header;
+    return {
+      summary,
+      sideLandmark,
+      sideRecords: decodeSideRecords(frame.body.subarray(frame.body.length - sideBytes)),
+    };
+  }
+
+  /** Takes the stores' changes at once, so the next batch may run while this is being written. */
+  commit(commit: Commit, stores: Stores): Promise<void> {
+    const { header, body } = this.#takeState(commit, stores);
+    return this.#finish(commit.batchId, undefined, encodeFrame(header, body));
+  }
+
+  confirm({ batchId, retries }: Try, landmark: Landmark | undefined): Promise<void> {
+    const confirmation: Confirmation = { outcome: { batchId, retries }, landmark };
+    return this.#finish(batchId, confirmation.outcome, encodeFrame(confirmation, [], FORMAT_VERSION));
+  }
+
+  /** For a sink that can no longer take them, so that a query that keeps failing does not fill the folder. */
+  dropEarlierAttempts({ batchId, retries = 0 }: Try): void {
+    const isEarlier = (each: Try) => each.batchId === batchId && (each.retries ?? 0) < retries;
+    this.#remove("intents", isEarlier);
+    this.#remove("outcomes", isEarlier);
+  }
+
+  verifyLease(): Promise<void> {
+    return this.#lease.verify();
+  }
+
+  async close(): Promise<void> {
+    await this.#cleaning;
+    await this.#lease.release();
+  }
+
+  #startFrom(commit: Frame<CommitHeader> | undefined): void {
+    this.#committedBase = commit?.header.baseBatchId ?? 0;
+    this.#snapshot = new RollingSnapshot(this.#committedBase);
+  }
+
+  #takeState(commit: Commit, { operators, sink }: Stores): { header: CommitHeader; body: Uint8Array[] } {
+    const stores = sink === undefined ? operators : [...operators, sink];
+    const changes = stores.map((store) => store.takeChanges());
+    const pages = this.#snapshot.nextPages(commit.batchId, stores, rowsPut(changes.flat()));
+    const writer = new StateWriter();
+    const states = stores.map((store, index) => writer.add(store.layout, [...pages[index], ...changes[index]]));
+    const { baseBatchId } = this.#snapshot;
+    const header = {
+      ...commit,
+      baseBatchId,
+      operators: states.slice(0, operators.length),
+      sink: states[operators.length],
+    };
+    return { header, body: writer.body };
+  }
+
+  async #finish(batchId: number, outcome: Try | undefined, bytes: Buffer): Promise<void> {
+    const [earlierBase, { baseBatchId }] = [this.#committedBase, this.#snapshot];
+    await this.#create("commits", { batchId }, bytes);
+    this.#committedBase = baseBatchId;
+    // What the commit before this one needs is kept, in case this one is found cut short.
+    const isLoser = (each: Try) => each.batchId === batchId && !(outcome !== undefined && isSameTry(each, outcome));
+    this.#remove("commits", (each) => each.batchId < earlierBase);
+    this.#remove("outcomes", (each) => each.batchId < earlierBase || isLoser(each));
+    this.#remove("intents", (each) => each.batchId < batchId);
+  }
+
+  async #create(folder: Folder, { batchId, retries }: Try, bytes: Buffer): Promise<void> {
+    const path = tryPath(folder, { batchId, retries });
+    const created = await this.storage.create(path, bytes);
+    await this.#lease.verify();
+    // The lease holds, so this is the last write of a fenced owner. Recovering again takes it in.
+    if (!created) throw new OutageError("CHECKPOINT_CHANGED", `An earlier owner wrote ${this.#name(path)}.`);
+    this.#files[folder].push({ batchId, retries });
+  }
+
+  #remove(folder: Folder, isUnneeded: (file: Try) => boolean): void {
+    const unneeded = this.#files[folder].filter(isUnneeded);
+    if (unneeded.length === 0) return;
+    this.#files[folder] = this.#files[folder].filter((file) => !isUnneeded(file));
+    this.#cleaning = this.#cleaning.then(async () => {
+      try {
+        for (const file of unneeded) await this.storage.remove(tryPath(folder, file));
+      } catch (error) {
+        this.#logger.warn({ cause: messageOf(error) }, "Old checkpoint files stay until the next start.");
+      }
+    });
+  }
+
+  async #readCommit(batchId: number): Promise<Frame<CommitHeader> | undefined> {
+    const frame = await this.#read<CommitHeader | Confirmation>(tryPath("commits", { batchId }));
+    if (frame === undefined || !("outcome" in frame.header)) return frame as Frame<CommitHeader> | undefined;
+    const path = tryPath("outcomes", frame.header.outcome);
+    const saved = await this.#read<CommitHeader>(path);
+    if (saved === undefined) throw this.#lost(path);
+    return { header: { ...saved.header, landmark: frame.header.landmark }, body: saved.body };
+  }
+
+  async #readWholeCommit(batchId: number): Promise<Frame<CommitHeader>> {
+    const frame = await this.#readCommit(batchId);
+    if (frame === undefined) throw this.#lost(tryPath("commits", { batchId }));
+    return frame;
+  }
+
+  async #readLastCommit(): Promise<Frame<CommitHeader> | undefined> {
+    const id = this.#files.commits.at(-1)?.batchId;
+    if (id === undefined) return undefined;
+    const frame = await this.#readCommit(id);
+    if (frame !== undefined) return frame;
+    const previous = id === 0 ? undefined : await this.#readWholeCommit(id - 1);
+    await this.#discardLast("commits");
+    return previous;
+  }
+
+  async #readIntentsAfter(batchId: number): Promise<Intent[][]> {
+    const batches: Intent[][] = [];
+    for (const file of this.#files.intents.filter((each) => each.batchId > batchId)) {
+      const index = file.batchId - batchId - 1;
+      if (index > batches.length) throw this.#lost(tryPath("commits", { batchId: batchId + 1 + batches.length }));
+      const frame = await this.#read<Intent>(tryPath("intents", file));
+      if (frame !== undefined) batches[index] = [...(batches[index] ?? []), frame.header];
+      else if (file === this.#files.intents.at(-1)) await this.#discardLast("intents");
+      else throw this.#lost(tryPath("intents", file));
+    }
+    return batches;
+  }
+
+  async #discardLast(folder: Folder): Promise<void> {
+    const path = tryPath(folder, this.#files[folder].pop() as Try);
+    this.#logger.warn({ file: this.#name(path) }, "The last checkpoint file was cut short, so its batch runs again.");
+    await this.storage.remove(path);
+  }
+
   #restore({ header, body }: Frame<CommitHeader>, { operators, sink }: Stores): void {
     for (const [index, store] of operators.entries()) restoreState(store, header.operators[index], body);
     if (sink !== undefined && header.sink !== undefined) restoreState(sink, header.sink, body);
@@ -219,12 +291,6 @@ export class Checkpoint {
   async #read<Header>(path: string): Promise<Frame<Header> | undefined> {
     const bytes = await this.storage.read(path);
     return bytes && decodeFrame<Header>(bytes, this.#name(path));
-  }
-
-  async #readWhole<Header>(path: string): Promise<Frame<Header>> {
-    const frame = await this.#read<Header>(path);
-    if (frame === undefined) throw this.#lost(path);
-    return frame;
   }
 
   #lost(path: string): MillraceError {

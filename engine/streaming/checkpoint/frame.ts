@@ -4,7 +4,8 @@ import { MillraceError } from "../../../platform/error.ts";
 /** The envelope of every checkpoint file. docs/checkpoints.md describes it. */
 
 const MAGIC = Buffer.from("MLRC");
-const FORMAT_VERSION = 1;
+/** A file carries the first format that had all that it holds, so an older release refuses only what it would misread. */
+export const FORMAT_VERSION = 2;
 const VERSION_AT = 4;
 const HEADER_LENGTH_AT = 8;
 const FILE_LENGTH_AT = 12;
@@ -24,11 +25,11 @@ export function damaged(file: string, cause: string): MillraceError {
   );
 }
 
-export function encodeFrame(header: unknown, body: readonly Uint8Array[] = []): Buffer {
+export function encodeFrame(header: unknown, body: readonly Uint8Array[] = [], format = 1): Buffer {
   const json = Buffer.from(JSON.stringify(header));
   const file = Buffer.concat([Buffer.alloc(PREFIX_BYTES), json, ...body]);
   MAGIC.copy(file);
-  file.writeUInt32LE(FORMAT_VERSION, VERSION_AT);
+  file.writeUInt32LE(format, VERSION_AT);
   file.writeUInt32LE(json.length, HEADER_LENGTH_AT);
   file.writeBigUInt64LE(BigInt(file.length), FILE_LENGTH_AT);
   file.writeUInt32LE(crc32(file.subarray(PREFIX_BYTES)), CONTENT_CHECKSUM_AT);

@@ -1,12 +1,15 @@
 import { LimitError, MillraceError, messageOf, OutageError } from "../../../platform/error.ts";
-import type { RecordRef, SourceRecord } from "../../columns/origin.ts";
+import { type Batch, filterBatch } from "../../columns/batch.ts";
+import { type RecordRef, recordAt, type SourceRecord } from "../../columns/origin.ts";
 import type { RecordFault } from "../../formats/decoder.ts";
 import type { FaultHandler } from "../../plan/table.ts";
-import type { SideRecord } from "../sink.ts";
+import type { Refusals, SideRecord } from "../sink.ts";
 import { BAD_RECORDS_PER_QUERY, type BadRecord } from "./bad-record-table.ts";
 import type { FaultLog } from "./fault-log.ts";
+import { badRecordOf, sideRecordOf } from "./side-record.ts";
 
 const MOST_CAUSE_CHARACTERS = 2000;
+const HINT = "To set such records aside and go on, give the writer the option deadLetterTopic.";
 const LATE = { code: "LATE_RECORD", message: "The record arrived after the watermark had passed its event time." };
 
 export interface FaultPolicy {
@@ -19,20 +22,28 @@ export interface FaultPolicy {
 export interface FaultCounts {
   /** Records that could not be decoded in full, or whose event time was too far ahead. */
   readonly numMalformedRecords: number;
-  /** Records that made a cast, a UDF or a lambda throw. */
+  /** Records that made a cast, a UDF or a lambda throw, or gave a row that the sink cannot take. */
   readonly numFailedRecords: number;
   readonly numDeadLetters: number;
   readonly numLateRecords: number;
 }
 
+/** What an earlier attempt at the same batch decided. */
+export interface Verdicts {
+  /** These records stay where they were sent, whatever user code makes of them now. */
+  readonly setAside: readonly SideRecord[];
+  /** Whether the sink holds the rows of all the others, so that none of them can be set aside any more. */
+  readonly areFinal: boolean;
+}
+
 const recordOf = (ref: RecordRef | undefined) => ref?.records.record?.(ref.index);
-const copy = (bytes: Uint8Array | null) => bytes && Buffer.from(bytes);
+const placeText = (partition: string, offset: number) => `${partition} ${offset}`;
 
 /** Whether this is the first mention of the record. Several rows, or two reads of one topic, may stand for it. */
-function isFirst(seen: Set<string>, record: SourceRecord | undefined): boolean {
-  if (record === undefined) return true;
+function isFirst(seen: Set<string>, ref: RecordRef | undefined, record: SourceRecord | undefined): boolean {
+  if (ref === undefined || record === undefined) return true;
   const before = seen.size;
-  return seen.add(`${record.topic} ${record.partition} ${record.offset}`).size > before;
+  return seen.add(placeText(ref.records.partition, record.offset)).size > before;
 }
 
 /** The bad and late records of one micro-batch. They count, and reach their topics, only if the batch commits. */
@@ -41,29 +52,46 @@ export class BatchFaults implements FaultHandler {
   readonly sideRecords: SideRecord[] = [];
   /** The bad record that ended the batch, if one did. */
   fatal: BadRecord | undefined;
+  readonly areFinal: boolean;
   readonly #policy: FaultPolicy;
   readonly #nowMs: number;
+  readonly #earlier = new Set<string>();
   readonly #bad = new Set<string>();
   readonly #late = new Set<string>();
   #latest: BadRecord[] = [];
 
-  constructor(policy: FaultPolicy, nowMs: number) {
+  constructor(policy: FaultPolicy, nowMs: number, { setAside = [], areFinal = false }: Partial<Verdicts> = {}) {
     this.#policy = policy;
     this.#nowMs = nowMs;
+    this.areFinal = areFinal;
+    for (const record of setAside) this.#inherit(record);
   }
 
   get latest(): readonly BadRecord[] {
     return this.#latest.slice(-BAD_RECORDS_PER_QUERY);
   }
 
+  get hasEarlierVerdicts(): boolean {
+    return this.#earlier.size > 0;
+  }
+
+  /** The batch without the rows of records that an earlier attempt set aside. */
+  withoutSetAside(batch: Batch): Batch {
+    if (!this.hasEarlierVerdicts) return batch;
+    return filterBatch(batch, (row) => !this.#wasSetAside(recordAt(batch.origin, row)));
+  }
+
   malformed(ref: RecordRef | undefined, fault: RecordFault): boolean {
+    if (this.#wasSetAside(ref)) return true;
     const bad = this.#describe(ref, fault);
+    if (this.areFinal && bad.deadLettered) return true;
     if (this.#note(ref, bad)) this.counts.numMalformedRecords++;
     return bad.deadLettered;
   }
 
   failed(ref: RecordRef | undefined, error: unknown): void {
     if (error instanceof OutageError || error instanceof LimitError) throw error;
+    if (this.#wasSetAside(ref) || (this.areFinal && ref !== undefined)) return;
     const code = error instanceof MillraceError ? error.code : "USER_CODE_FAILED";
     const bad = this.#describe(ref, { code, message: messageOf(error) });
     if (bad.deadLettered) {
@@ -71,10 +99,24 @@ export class BatchFaults implements FaultHandler {
       return;
     }
     if (ref === undefined) throw error;
-    const hint = "To set such records aside and go on, give the writer the option deadLetterTopic.";
-    this.fatal = { ...bad, hint };
+    this.fatal = { ...bad, hint: HINT };
     const place = ref.records.describe(ref.index);
-    throw new MillraceError(code, `The record at ${place} failed: ${bad.message}\n${hint}`, { cause: error });
+    throw new MillraceError(code, `The record at ${place} failed: ${bad.message}\n${HINT}`, { cause: error });
+  }
+
+  /**
+   * Gives the batch without the rows that a sink has refused, and without the other rows of their records. A row that no
+   * single record stands behind is set aside as `toJson` gives it, under the partition that was being read.
+   */
+  refused(batch: Batch, refusals: Refusals, partition: string, toJson: (row: number) => Uint8Array): Batch {
+    const { origin } = batch;
+    for (const [row, error] of refusals) {
+      if (origin === undefined) this.#refuseRow(error, partition, toJson(row));
+      else this.failed(recordAt(origin, row), error);
+    }
+    const recordOfRow = (row: number) => origin?.indexes?.[row] ?? row;
+    const dropped = new Set([...refusals.keys()].map(recordOfRow));
+    return filterBatch(batch, (row) => !dropped.has(recordOfRow(row)));
   }
 
   warn(message: string): void {
@@ -85,10 +127,40 @@ export class BatchFaults implements FaultHandler {
   late(ref: RecordRef | undefined, toJson: () => Uint8Array): void {
     const { lateRecordsTopic: topic, log } = this.#policy;
     const record = recordOf(ref);
-    if (!isFirst(this.#late, record)) return;
+    if (!isFirst(this.#late, ref, record)) return;
     this.counts.numLateRecords++;
-    if (topic !== undefined) this.#route(topic, record ?? { key: null, value: toJson(), headers: [] }, LATE);
+    if (topic !== undefined) this.#route("late", topic, record ?? toJson(), LATE, ref?.records.partition);
     else log.warnOnce("Late records are being dropped. Lengthen the watermark's delay, or set lateRecordsTopic.");
+  }
+
+  /** A row that no record stands behind cannot be known again, so it is left to this attempt. */
+  #inherit(record: SideRecord): void {
+    if (record.from?.offset === undefined) return;
+    this.#earlier.add(placeText(record.from.partition, record.from.offset));
+    this.sideRecords.push(record);
+    if (record.kind === "late") this.counts.numLateRecords++;
+    else {
+      this.counts.numDeadLetters++;
+      this.#remember(badRecordOf(record, this.#nowMs));
+    }
+  }
+
+  #wasSetAside(ref: RecordRef | undefined): boolean {
+    const record = this.hasEarlierVerdicts ? recordOf(ref) : undefined;
+    return record !== undefined && this.#earlier.has(placeText((ref as RecordRef).records.partition, record.offset));
+  }
+
+  #refuseRow(error: MillraceError, partition: string, json: Uint8Array): void {
+    const { deadLetterTopic: topic } = this.#policy;
+    const bad = { ...this.#describe(undefined, error), deadLettered: topic !== undefined };
+    if (topic === undefined) {
+      this.fatal = { ...bad, hint: HINT };
+      throw new MillraceError(error.code, `${bad.message}\n${HINT}`, { cause: error });
+    }
+    this.#note(undefined, bad);
+    this.counts.numFailedRecords++;
+    this.counts.numDeadLetters++;
+    this.#route("dead", topic, json, bad, partition);
   }
 
   #describe(ref: RecordRef | undefined, { code, message, hint }: RecordFault): BadRecord {
@@ -104,41 +176,33 @@ export class BatchFaults implements FaultHandler {
     };
   }
 
+  #remember(bad: BadRecord): void {
+    if (this.#latest.push(bad) > 2 * BAD_RECORDS_PER_QUERY) this.#latest = [...this.latest];
+  }
+
   #note(ref: RecordRef | undefined, bad: BadRecord): boolean {
     const { record, code, message, hint } = bad;
     const { deadLetterTopic, log } = this.#policy;
-    if (!isFirst(this.#bad, record)) return false;
-    if (this.#latest.push(bad) > 2 * BAD_RECORDS_PER_QUERY) this.#latest = [...this.latest];
+    if (!isFirst(this.#bad, ref, record)) return false;
+    this.#remember(bad);
     log.record(
       { topic: record?.topic, partition: record?.partition, offset: record?.offset, code, cause: message, hint },
       ref === undefined ? "Bad row" : `Bad record at ${ref.records.describe(ref.index)}`,
     );
     if (record !== undefined && deadLetterTopic !== undefined) {
       this.counts.numDeadLetters++;
-      this.#route(deadLetterTopic, record, bad, ref && { partition: ref.records.partition, offset: record.offset });
+      this.#route("dead", deadLetterTopic, record, bad, ref?.records.partition);
     }
     return true;
   }
 
   #route(
+    kind: SideRecord["kind"],
     topic: string,
-    record: Partial<SourceRecord> & Omit<SideRecord, "topic">,
+    content: SourceRecord | Uint8Array,
     fault: RecordFault,
-    from?: SideRecord["from"],
+    partition: string | undefined,
   ): void {
-    if (record.topic === topic) {
-      throw new MillraceError(
-        "SIDE_TOPIC_IS_INPUT",
-        `The query reads ${topic}, so bad or late records sent there would come round for ever. Use another topic.`,
-      );
-    }
-    const { partition, offset } = record;
-    const { queryLabel: query } = this.#policy;
-    const added = { topic: record.topic, partition, offset, code: fault.code, cause: fault.message, query };
-    const headers = record.headers.map(({ key, value }) => ({ key, value: copy(value) }));
-    for (const [name, value] of Object.entries(added)) {
-      if (value !== undefined) headers.push({ key: `millrace.${name}`, value: Buffer.from(String(value)) });
-    }
-    this.sideRecords.push({ topic, key: copy(record.key), value: copy(record.value), headers, from });
+    this.sideRecords.push(sideRecordOf({ kind, topic, partition, query: this.#policy.queryLabel }, content, fault));
   }
 }

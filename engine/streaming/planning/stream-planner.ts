@@ -114,9 +114,14 @@ function feedOperator(
     label: feed.steps.label,
     inputs: [],
     async *execute(run) {
-      for await (const batch of feed.read(scope.batch.ranges[index], run, shortcuts.get(index))) {
+      const { ranges, faults } = scope.batch;
+      // Rows that are already added up could not be left out.
+      const shortcut = faults.hasEarlierVerdicts ? undefined : shortcuts.get(index);
+      for await (const batch of feed.read(ranges[index], run, shortcut)) {
+        scope.computing();
         scope.batch.partition = partitionKey(index, batch.origin?.records.partition ?? "");
-        yield batch;
+        const kept = faults.withoutSetAside(batch);
+        if (kept.length > 0) yield kept;
       }
     },
   };
@@ -137,6 +142,7 @@ function shortcutTo(
       latestMicros: plan.watermark ? latestMicrosOf(plan.watermark, scope.batch) : Number.POSITIVE_INFINITY,
     }),
     merge(partition, { groups, times }, run) {
+      scope.computing();
       scope.batch.partition = partitionKey(feed, partition);
       if (watermark !== undefined) observeTimes(watermark, scope.batch, times);
       return aggregate.merge(groups, run);

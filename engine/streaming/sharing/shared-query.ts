@@ -2,15 +2,20 @@ import { MillraceError } from "../../../platform/error.ts";
 import type { Storage } from "../../../platform/storage/storage.ts";
 import { claimCheckpoint, type Lease, lastOwner, type OwnerCheck, ownerIsRunning } from "../checkpoint/ownership.ts";
 import { incompatible } from "../checkpoint/stored-state.ts";
+import type { Journal } from "../commit/outputs.ts";
 import type { QueryDefinition } from "../definition.ts";
+import type { Pipeline } from "../pipeline.ts";
 import { type OpenOutputs, openRunner, type QueryHome } from "../recovery.ts";
-import type { Journal } from "../runner.ts";
 import { MarkedSink } from "./marked-sink.ts";
 import { obstacleToSharing } from "./obstacle.ts";
+import { OwedLetters } from "./owed-letters.ts";
 import type { PartitionedSink } from "./partitioned-output.ts";
+import { PositionNotes } from "./position-notes.ts";
 import { ownsPartition, type Share, StandingBy } from "./share.ts";
-import { createSharedRecord, readSharedRecord, type SharedRecord } from "./shared-record.ts";
+import { createSharedRecord, keepFirst, readHeader, readSharedRecord, type SharedRecord } from "./shared-record.ts";
 import { StreamIdentity } from "./stream-identity.ts";
+
+const UNNOTED = "notes/unnoted";
 
 /** A follower only reads the checkpoint. */
 const NO_LEASE: Lease = { async verify() {}, async release() {} };
@@ -59,7 +64,7 @@ export async function withSharing(
   const starts = share?.leads === false ? async () => [record.base] : home.starts;
   return [
     { ...definition, owns },
-    { ...home, queryId, starts, openSharedOutputs: markedOutputs(definition, record, storage) },
+    { ...home, queryId, starts, openSharedOutputs: markedOutputs({ ...definition, owns }, record, storage) },
   ];
 }
 
@@ -68,32 +73,66 @@ async function beginSharing(definition: QueryDefinition, home: QueryHome): Promi
   const events = { signal: new AbortController().signal, committed() {}, failed() {} };
   const { runner, close } = await openRunner(definition, home, events);
   try {
-    while (runner.hasUnfinished) await runner.replay();
-    await runner.settled();
+    await runner.finishAll();
     await home.checkpoint.verifyLease();
-    const record = { queryId: home.queryId, base: runner.positions[0], sink: definition.sink.name };
+    const record = {
+      queryId: home.queryId,
+      base: runner.positions[0],
+      sink: definition.sink.name,
+      hasNotes: true,
+    } as const;
     return await createSharedRecord(home.checkpoint.storage, record);
   } finally {
     await close();
   }
 }
 
-function markedOutputs(definition: QueryDefinition, { queryId, base }: SharedRecord, storage: Storage): OpenOutputs {
-  const journal: Journal = {
-    storage,
-    recover: async () => ({ unfinished: [] }),
-    async logIntent() {},
-    async commit() {},
-  };
+/** The sink holds all that a shared query needs to go on. */
+const NO_JOURNAL: Journal = {
+  async logIntent() {},
+  async saveOutcome() {},
+  async commit() {},
+  async confirm() {},
+  dropEarlierAttempts() {},
+};
+
+/** The partitions that a query shared under format 1 may have written from: those with records when it was upgraded. */
+async function unnotedPartitions(record: SharedRecord, storage: Storage, { feeds }: Pipeline): Promise<string[]> {
+  if (record.hasNotes) return [];
+  const kept = await readHeader<{ partitions: string[] }>(storage, UNNOTED);
+  if (kept !== undefined) return kept.partitions;
+  const source = await feeds[0].table.open({ queryId: record.queryId, columns: [] });
+  const { offsets } = await source.latestPosition().finally(() => source.close());
+  const partitions = Object.keys(offsets).filter((key) => offsets[key] > (record.base.offsets[key] ?? 0));
+  return (await keepFirst(storage, UNNOTED, { partitions })).partitions;
+}
+
+function markedOutputs(definition: QueryDefinition, record: SharedRecord, storage: Storage): OpenOutputs {
+  const { queryId, base } = record;
   const identity = new StreamIdentity(storage, base);
-  return async (pipeline, opened) => {
-    const rows = opened((await definition.sink.openPartitioned?.({ queryId })) as PartitionedSink);
-    const deadLetters = await definition.openPartitionedSideOutput?.({ queryId });
-    const sink = new MarkedSink(rows, deadLetters && opened(deadLetters), pipeline, base, identity);
+  return async ({ pipeline, signal, opened, fail }) => {
+    const rows = opened((await definition.sink.openPartitioned?.({ queryId, fail })) as PartitionedSink);
+    const openLetters = async (topics: readonly string[]) =>
+      opened(await definition.openPartitionedSideOutput({ queryId, topics }));
+    const sink = opened(
+      new MarkedSink({
+        definition,
+        sink: rows,
+        letters: new OwedLetters(definition, storage, openLetters),
+        notes: new PositionNotes(storage, rows),
+        identity,
+        scope: pipeline,
+        base,
+        unnoted: await unnotedPartitions(record, storage, pipeline),
+      }),
+    );
     const [{ source }] = pipeline.feeds;
-    const start = await sink.claim(Object.keys((await source.latestPosition()).offsets));
+    const start = await sink.claim(Object.keys((await source.latestPosition()).offsets), signal);
     // The last writer may have died before it told lag tools of its last batch.
     source.acknowledge(start);
-    return { checkpoint: journal, sink, sideOutput: undefined, starts: [start] };
+    return [
+      { definition, journal: NO_JOURNAL, stores: { operators: [] }, sink, sideOutput: undefined },
+      { positions: [start], leftovers: { finished: [], replays: [] } },
+    ];
   };
 }

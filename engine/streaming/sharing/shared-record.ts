@@ -10,9 +10,11 @@ export interface SharedRecord {
   /** Where the query stood then, which still holds for each partition that the sink has no mark for. */
   readonly base: Position;
   readonly sink: string;
+  /** Whether every write since has had a note. Format 1 kept none. */
+  readonly hasNotes?: true;
 }
 
-async function read<Header>(storage: Storage, path: string): Promise<Header | undefined> {
+export async function readHeader<Header>(storage: Storage, path: string): Promise<Header | undefined> {
   const bytes = await storage.read(path);
   if (bytes === undefined) return undefined;
   const file = `${storage.location}/${path}`;
@@ -23,11 +25,11 @@ async function read<Header>(storage: Storage, path: string): Promise<Header | un
 
 /** Writes a file that never changes, and gives what stands in it, which is another replica's if that came first. */
 export async function keepFirst<Header>(storage: Storage, path: string, header: Header): Promise<Header> {
-  return (await storage.create(path, encodeFrame(header))) ? header : ((await read(storage, path)) as Header);
+  return (await storage.create(path, encodeFrame(header))) ? header : ((await readHeader(storage, path)) as Header);
 }
 
 export function readSharedRecord(storage: Storage): Promise<SharedRecord | undefined> {
-  return read(storage, SHARED);
+  return readHeader(storage, SHARED);
 }
 
 export function createSharedRecord(storage: Storage, record: SharedRecord): Promise<SharedRecord> {

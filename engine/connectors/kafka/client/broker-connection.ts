@@ -72,7 +72,9 @@ export class BrokerConnection {
     const reply = this.#lastTurn.then(async () => {
       const { connectTimeoutMs, requestTimeoutMs } = this.#settings;
       if (this.#versions === undefined) await this.#within(connectTimeoutMs, () => this.#connect());
-      return this.#within(requestTimeoutMs + waitMs, () => this.#exchange(message, this.#versionFor(message)));
+      if (this.#failure !== undefined) throw this.#failure;
+      const version = this.#versionFor(message);
+      return this.#within(requestTimeoutMs + waitMs, () => this.#exchange(message, version));
     });
     this.#lastTurn = reply.then(
       () => {},

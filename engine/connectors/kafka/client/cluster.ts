@@ -1,12 +1,13 @@
-import { OutageError } from "../../../../platform/error.ts";
+import { MillraceError, OutageError } from "../../../../platform/error.ts";
 import { type BrokerAddress, type ClientSettings, formatAddress } from "../connection/settings.ts";
 import { groupBy } from "../group-by.ts";
 import type { TopicPartition } from "../log.ts";
 import { retrying } from "../retry.ts";
 import { BrokerConnection } from "./broker-connection.ts";
-import { checkReply, gravest } from "./errors.ts";
+import { brokerError, CONCURRENT_TRANSACTIONS, checkReply, errorCodeOf, gravest } from "./errors.ts";
 import { kafkajsMessage, type Message } from "./message.ts";
-import { type MetadataReply, metadata } from "./own-messages.ts";
+import { type MetadataReply, metadata } from "./read-messages.ts";
+import { features } from "./write-messages.ts";
 
 /** A broker answers a connection's requests in order, so work that may be slow gets a connection of its own. */
 type Lane = "control" | "data" | "coordinator";
@@ -14,6 +15,22 @@ type Lane = "control" | "data" | "coordinator";
 export interface Coordinator {
   readonly kind: "group" | "transaction";
   readonly id: string;
+}
+
+/** A broker that is cut off from the others goes on answering from old metadata. After this many misses, try the next. */
+const MISSES_PER_CONTACT = 8;
+
+/** A broker under ZooKeeper answers before the controller has told it anything, as if the cluster were empty. */
+function informedMetadata(topics: readonly string[] | null, mayCreate: boolean): Message<MetadataReply> {
+  const message = metadata(topics, mayCreate);
+  return {
+    ...message,
+    async decode(payload, version) {
+      const reply = await message.decode(payload, version);
+      if (reply.brokers.length > 0) return reply;
+      throw new OutageError("KAFKA_UNAVAILABLE", "The Kafka broker is starting, and does not know its cluster yet.");
+    },
+  };
 }
 
 /** Knows the brokers, who leads and coordinates what, and holds the connections to them. */
@@ -26,6 +43,7 @@ export class Cluster {
   #brokers = new Map<number, BrokerAddress>();
   /** The broker that last answered. Staying with it keeps metadata from going back in time. */
   #contact: BrokerAddress | undefined;
+  #misses = 0;
 
   constructor(settings: ClientSettings) {
     this.settings = settings;
@@ -39,11 +57,33 @@ export class Cluster {
 
   /** Asks for the metadata of `topics`, or with null of all, and remembers it. */
   async refresh(topics: readonly string[] | null, mayCreate = false): Promise<MetadataReply> {
-    const reply = await this.sendToAny(metadata(topics, mayCreate));
+    const reply = await this.sendToAny(informedMetadata(topics, mayCreate));
     this.#brokers = new Map(reply.brokers.map((broker) => [broker.id, broker]));
     if (topics === null) this.#leaders.clear();
     for (const { name, leaders } of reply.topics) this.#leaders.set(name, leaders);
     return reply;
+  }
+
+  /** What each broker that can be reached says of `topics`. */
+  async describeAtOthers(topics: readonly string[]): Promise<MetadataReply[]> {
+    const contact = this.#contact && formatAddress(this.#contact);
+    const others = [...this.#brokers.values()].filter((broker) => formatAddress(broker) !== contact);
+    const outcomes = await Promise.allSettled(
+      others.map(async (broker) => this.#connection(broker, "control").send(informedMetadata(topics, false))),
+    );
+    return outcomes.flatMap((outcome) => (outcome.status === "fulfilled" ? [outcome.value] : []));
+  }
+
+  async hasTransactionV2(): Promise<boolean> {
+    const levels = await this.patiently(() => this.sendToAny(features()).catch(unlessTooOld));
+    return (levels?.get("transaction.version") ?? 0) >= 2;
+  }
+
+  /** Notes that a request went where the metadata said, and that was the wrong place. */
+  missed(): void {
+    if (++this.#misses % MISSES_PER_CONTACT !== 0) return;
+    const brokers = [...this.#brokers.values()];
+    this.#contact = brokers[(this.#misses / MISSES_PER_CONTACT) % brokers.length] ?? this.#contact;
   }
 
   async sendToAny<Reply>(message: Message<Reply>): Promise<Reply> {
@@ -65,7 +105,10 @@ export class Cluster {
   broker(id: number, lane: Lane): BrokerConnection {
     const address = this.#brokers.get(id);
     if (address !== undefined) return this.#connection(address, lane);
-    throw new OutageError("KAFKA_UNAVAILABLE", "A Kafka partition has no leader. Check that all brokers are running.");
+    throw new OutageError(
+      "KAFKA_UNAVAILABLE",
+      "A Kafka partition, or the cluster, has no leader. Check that all brokers are running.",
+    );
   }
 
   /** Calls `send` once for each leader of the items. All calls end before a failure is thrown. */
@@ -83,6 +126,7 @@ export class Cluster {
     const errors = outcomes.flatMap((outcome) => (outcome.status === "rejected" ? [outcome.reason] : []));
     if (errors.length === 0) return;
     for (const topic of topics) this.#leaders.delete(topic);
+    this.missed();
     throw gravest(errors);
   }
 
@@ -92,8 +136,16 @@ export class Cluster {
     return this.patiently(async () => {
       const address = this.#coordinators.get(key) ?? (await this.#findCoordinator({ kind, id }, action));
       this.#coordinators.delete(key);
-      const reply = checkReply(await this.#connection(address, "coordinator").send(message), action);
-      this.#coordinators.set(key, address);
+      const reply = await this.#connection(address, "coordinator")
+        .send(message)
+        .catch((error) => {
+          this.missed();
+          throw error;
+        });
+      const errorCode = errorCodeOf(reply);
+      if (errorCode === 0 || errorCode === CONCURRENT_TRANSACTIONS) this.#coordinators.set(key, address);
+      else this.missed();
+      if (errorCode !== 0) throw brokerError(errorCode, action);
       return reply;
     });
   }
@@ -120,4 +172,10 @@ export class Cluster {
     }
     return connection;
   }
+}
+
+/** Swallows the error of a request that the broker is too old for. */
+export function unlessTooOld(error: unknown): undefined {
+  if (error instanceof MillraceError && error.code === "KAFKA_UNSUPPORTED_VERSION") return undefined;
+  throw error;
 }

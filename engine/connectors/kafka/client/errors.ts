@@ -4,8 +4,12 @@ import { ERROR_CODES } from "./kafkajs.ts";
 
 export const OFFSET_OUT_OF_RANGE = 1;
 export const UNKNOWN_TOPIC_OR_PARTITION = 3;
+export const INVALID_TOPIC = 17;
+export const TOPIC_AUTHORIZATION_FAILED = 29;
 export const TOPIC_ALREADY_EXISTS = 36;
 export const DUPLICATE_SEQUENCE_NUMBER = 46;
+export const INVALID_TRANSACTION_TIMEOUT = 50;
+export const CONCURRENT_TRANSACTIONS = 51;
 const OPERATION_NOT_ATTEMPTED = 55;
 
 /** kafkajs knows codes up to 88. These later ones can answer the requests that we send. */
@@ -20,25 +24,29 @@ const LATER_CODES: typeof ERROR_CODES = [
 /** Passing states that kafkajs does not count as such. */
 const ALSO_RETRIABLE = new Set(["UNKNOWN", "BROKER_NOT_AVAILABLE", "REPLICA_NOT_AVAILABLE", "CONCURRENT_TRANSACTIONS"]);
 
-const FENCED = {
-  code: "KAFKA_PRODUCER_FENCED",
-  remedy: "Another process has taken over this query, or a batch took longer than `kafka.transaction.timeout.ms`.",
-};
+const REFUSED = "KAFKA_REQUEST_REFUSED";
 const TOO_LARGE = {
   code: "KAFKA_RECORD_TOO_LARGE",
   remedy: "Raise the topic's max.message.bytes, or lower `kafka.batch.size`.",
 };
-const FORBIDDEN = { code: "KAFKA_AUTHORIZATION_FAILED", remedy: "Grant the access to this client's user." };
+const forbidden = (what: string) => ({
+  code: "KAFKA_AUTHORIZATION_FAILED",
+  remedy: `Grant this client's user ${what}.`,
+});
 
 const EXPLANATIONS = new Map([
-  ["INVALID_PRODUCER_EPOCH", FENCED],
-  ["PRODUCER_FENCED", FENCED],
   ["MESSAGE_TOO_LARGE", TOO_LARGE],
   ["RECORD_LIST_TOO_LARGE", TOO_LARGE],
-  ["TOPIC_AUTHORIZATION_FAILED", FORBIDDEN],
-  ["GROUP_AUTHORIZATION_FAILED", FORBIDDEN],
-  ["CLUSTER_AUTHORIZATION_FAILED", FORBIDDEN],
-  ["TRANSACTIONAL_ID_AUTHORIZATION_FAILED", FORBIDDEN],
+  ["TOPIC_AUTHORIZATION_FAILED", forbidden("Read on a topic that it reads, and Write on one that it writes")],
+  ["GROUP_AUTHORIZATION_FAILED", forbidden("Read on the group")],
+  ["CLUSTER_AUTHORIZATION_FAILED", forbidden("that right on the cluster")],
+  ["TRANSACTIONAL_ID_AUTHORIZATION_FAILED", forbidden("Write on the ids that start with `transactionalIdPrefix`")],
+  ["INVALID_SESSION_TIMEOUT", { code: REFUSED, remedy: "Choose a --group-timeout that the brokers allow." }],
+  [
+    "INVALID_TIMESTAMP",
+    { code: REFUSED, remedy: "Set this machine's clock, or the topic's message.timestamp limits." },
+  ],
+  ["UNSUPPORTED_COMPRESSION_TYPE", { code: REFUSED, remedy: "Choose another `kafka.compression.type`." }],
 ]);
 
 /** The broker has forgotten this producer or its transaction. Asking again cannot help, but a new producer can. */
@@ -50,17 +58,25 @@ const PRODUCER_LOST = new Set([
   "TRANSACTION_ABORTABLE",
 ]);
 
+/**
+ * A broker says the same to a producer that another has replaced, one whose transaction timed out, and one that a late
+ * request of its own has overtaken. The query's checkpoint knows which it is, so here it counts as an outage.
+ */
+const FENCED = new Set(["INVALID_PRODUCER_EPOCH", "PRODUCER_FENCED"]);
+const FENCED_CAUSES = "Another process has taken over this query, or a batch outlasted its transaction's timeout.";
+
 /** The error for one of Kafka's codes. `action` finishes "Kafka could not …". */
 export function brokerError(errorCode: number, action: string, detail?: string | null): MillraceError {
   const known = [...ERROR_CODES, ...LATER_CODES].find(({ code }) => code === errorCode);
   const { type = `error ${errorCode}`, message = "No more is known", retriable = false } = known ?? {};
   const text = `Kafka could not ${action}: ${type}. ${(detail || message).replace(/\.$/, "")}.`;
+  if (FENCED.has(type)) return new FinalOutageError("KAFKA_PRODUCER_FENCED", `${text} ${FENCED_CAUSES}`);
   if (PRODUCER_LOST.has(type)) return new FinalOutageError("KAFKA_UNAVAILABLE", text);
   // A batch that the broker finds corrupt, or a compacted topic's keyless record, is no better the second time.
   const isPassing = (retriable && type !== "CORRUPT_MESSAGE") || ALSO_RETRIABLE.has(type);
   if (isPassing) return new OutageError("KAFKA_UNAVAILABLE", text);
   const explanation = EXPLANATIONS.get(type);
-  return new MillraceError(explanation?.code ?? "KAFKA_REQUEST_REFUSED", `${text} ${explanation?.remedy ?? ""}`.trim());
+  return new MillraceError(explanation?.code ?? REFUSED, `${text} ${explanation?.remedy ?? ""}`.trim());
 }
 
 function errorCodesIn(reply: unknown): number[] {
@@ -68,11 +84,16 @@ function errorCodesIn(reply: unknown): number[] {
   return Object.entries(reply).flatMap(([name, value]) => (name === "errorCode" ? value || [] : errorCodesIn(value)));
 }
 
-/** Throws for an error code at any depth of the reply, preferring a cause to its consequences. */
-export function checkReply<Reply>(reply: Reply, action: string): Reply {
+/** The error code at any depth of the reply, or 0. It prefers a cause to its consequences. */
+export function errorCodeOf(reply: unknown): number {
   const codes = errorCodesIn(reply);
-  if (codes.length === 0) return reply;
-  throw brokerError(codes.find((code) => code !== OPERATION_NOT_ATTEMPTED) ?? codes[0], action);
+  return codes.find((code) => code !== OPERATION_NOT_ATTEMPTED) ?? codes[0] ?? 0;
+}
+
+export function checkReply<Reply>(reply: Reply, action: string): Reply {
+  const errorCode = errorCodeOf(reply);
+  if (errorCode !== 0) throw brokerError(errorCode, action);
+  return reply;
 }
 
 /** Of several failures, one that a retry cannot mend comes first. */

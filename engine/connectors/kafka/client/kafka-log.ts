@@ -1,43 +1,29 @@
-import { systemClock } from "../../../../platform/clock.ts";
+import type { MillraceError } from "../../../../platform/error.ts";
 import type { ClientSettings } from "../connection/settings.ts";
 import {
   type ClusterInfo,
   describePartition,
+  type EpochQuery,
   type FetchRequest,
   type FetchResult,
+  type GroupOffset,
   type Isolation,
   type Log,
   type OffsetQuery,
   type PartitionOffset,
   type Producer,
   partitionKey,
+  type TopicPartition,
   type TransactionSettings,
   type WritableTopic,
 } from "../log.ts";
-import { unknownTopic } from "../topic-name.ts";
-import { Cluster } from "./cluster.ts";
-import {
-  brokerError,
-  checkReply,
-  OFFSET_OUT_OF_RANGE,
-  TOPIC_ALREADY_EXISTS,
-  UNKNOWN_TOPIC_OR_PARTITION,
-} from "./errors.ts";
-import { byTopic, kafkajsMessage } from "./message.ts";
-import { fetch, offsetFetch } from "./own-messages.ts";
+import { Cluster, unlessTooOld } from "./cluster.ts";
+import { brokerError, OFFSET_OUT_OF_RANGE, UNKNOWN_TOPIC_OR_PARTITION } from "./errors.ts";
+import { byTopic, kafkajsMessage, type Message } from "./message.ts";
 import { openProducer } from "./producer.ts";
-
-const ENDS = { latest: -1, earliest: -2 };
-const TOPIC_RESOURCE = 2;
-/** Kafka's default `max.message.bytes`, for a topic whose settings we may not read. */
-const USUAL_MAX_BATCH_BYTES = 1_048_588;
-/** A broker answers "unknown" both while it creates a topic and when it never will. */
-const CREATION_WAIT_MS = 5000;
-const CREATION_PAUSE_MS = 25;
-
-interface ListOffsetsReply {
-  readonly responses: { topic: string; partitions: { partition: number; errorCode: number; offset: string }[] }[];
-}
+import { fetch, listOffsets, type OffsetsReply, offsetForLeaderEpoch } from "./read-messages.ts";
+import { createCompactedTopic, prepareTopics } from "./topic-admin.ts";
+import { offsetFetch } from "./write-messages.ts";
 
 /** The `Log` of a real cluster. */
 export class KafkaLog implements Log {
@@ -53,36 +39,26 @@ export class KafkaLog implements Log {
 
   async describe(names?: readonly string[]): Promise<ClusterInfo> {
     const reply = await this.#cluster.refresh(names ?? null);
+    const missing = reply.topics.filter(({ errorCode }) => errorCode === UNKNOWN_TOPIC_OR_PARTITION);
+    if (missing.length > 0) await this.#confirmMissing(missing.map(({ name }) => name));
     const topics = reply.topics
       .filter(({ errorCode, isInternal }) => errorCode !== UNKNOWN_TOPIC_OR_PARTITION && (names || !isInternal))
-      .map(({ errorCode, name, id, leaders }) => {
+      .map(({ errorCode, name, id, leaders, leaderEpochs }) => {
         if (errorCode !== 0) throw brokerError(errorCode, `describe the topic ${name}`);
-        return { name, id, leaders };
+        return { name, id, leaders, leaderEpochs };
       });
     return { id: reply.clusterId ?? undefined, topics };
   }
 
   async listOffsets(queries: readonly OffsetQuery[], isolation: Isolation): Promise<(number | undefined)[]> {
-    const found = new Map<string, number>();
-    await this.#cluster.atLeaders(queries, "control", async (connection, led) => {
-      const topics = byTopic(
-        led.map((query) => ({ ...query, timestamp: typeof query.at === "number" ? query.at : ENDS[query.at] })),
-      );
-      const fields = { isolationLevel: isolation === "read_committed" ? 1 : 0, topics };
-      const { responses } = await connection.send(kafkajsMessage<ListOffsetsReply>("ListOffsets", 2, fields));
-      for (const { topic, partitions } of responses) {
-        for (const { partition, errorCode, offset } of partitions) {
-          if (errorCode !== 0)
-            throw brokerError(errorCode, `list the offsets of ${describePartition({ topic, partition })}`);
-          if (Number(offset) >= 0) found.set(partitionKey({ topic, partition }), Number(offset));
-        }
-      }
-    });
-    return queries.map((query) => {
-      const offset = found.get(partitionKey(query));
-      if (offset !== undefined || typeof query.at === "number") return offset;
-      throw brokerError(UNKNOWN_TOPIC_OR_PARTITION, `list the offsets of ${describePartition(query)}`);
-    });
+    const offsets = await this.#askLeaders(queries, (led) => listOffsets(led, isolation));
+    const unanswered = queries.find(({ at }, index) => offsets[index] === undefined && typeof at !== "number");
+    if (unanswered === undefined) return offsets;
+    throw brokerError(UNKNOWN_TOPIC_OR_PARTITION, `list the offsets of ${describePartition(unanswered)}`);
+  }
+
+  async epochEnds(queries: readonly EpochQuery[]): Promise<(number | undefined)[]> {
+    return (await this.#askLeaders(queries, offsetForLeaderEpoch).catch(unlessTooOld)) ?? [];
   }
 
   async fetch(request: FetchRequest): Promise<FetchResult[]> {
@@ -92,7 +68,12 @@ export class KafkaLog implements Log {
     request.signal.addEventListener("abort", cancel);
     const reply = await connection
       .send(fetch(request), request.waitMs)
+      .catch((error) => {
+        if (!request.signal.aborted) this.#cluster.missed();
+        throw error;
+      })
       .finally(() => request.signal.removeEventListener("abort", cancel));
+    if ([...reply.partitions.values()].some(({ errorCode }) => errorCode !== 0)) this.#cluster.missed();
     if (reply.errorCode !== 0) throw brokerError(reply.errorCode, "fetch records");
     return request.partitions.map((asked): FetchResult => {
       const fetched = reply.partitions.get(partitionKey(asked));
@@ -112,49 +93,18 @@ export class KafkaLog implements Log {
     await this.#cluster.atCoordinator({ kind: "group", id: group }, action, kafkajsMessage("OffsetCommit", 2, fields));
   }
 
-  async committedOffsets(group: string): Promise<PartitionOffset[]> {
+  async committedOffsets(group: string): Promise<GroupOffset[]> {
     const action = `read the offsets of the group ${group}`;
     const { offsets } = await this.#cluster.atCoordinator({ kind: "group", id: group }, action, offsetFetch(group));
-    return offsets.flatMap(({ topic, partition, offset }) => (offset < 0 ? [] : { topic, partition, offset }));
+    return offsets.filter(({ offset }) => offset >= 0).map(({ errorCode: _, ...offset }) => offset);
   }
 
-  async prepareTopic(topic: string): Promise<WritableTopic> {
-    const deadline = performance.now() + Math.min(CREATION_WAIT_MS, this.patienceMs);
-    for (;;) {
-      const partitions = await this.#cluster.patiently(async () => {
-        const [{ errorCode, leaders }] = (await this.#cluster.refresh([topic], true)).topics;
-        if (errorCode === 0 || errorCode === UNKNOWN_TOPIC_OR_PARTITION) return leaders.length;
-        throw brokerError(errorCode, `describe the topic ${topic}`);
-      });
-      if (partitions > 0) return { partitions, maxBatchBytes: await this.#maxBatchBytes(topic) };
-      if (performance.now() >= deadline) break;
-      await systemClock.sleep(CREATION_PAUSE_MS);
-    }
-    const { topics } = await this.describe();
-    throw unknownTopic(
-      topic,
-      topics.map(({ name }) => name),
-    );
+  prepareTopics(topics: readonly string[]): Promise<(WritableTopic | MillraceError)[]> {
+    return prepareTopics(this.#cluster, topics);
   }
 
-  async createCompactedTopic(topic: string): Promise<void> {
-    const configEntries = [
-      { name: "cleanup.policy", value: "compact" },
-      // Only closed segments are compacted, and a reader has to get through the open one.
-      { name: "segment.bytes", value: String(16 * 2 ** 20) },
-    ];
-    const fields = { topics: [{ topic, numPartitions: 1, replicationFactor: -1, configEntries }], timeout: 10_000 };
-    type Reply = { topicErrors: { errorCode: number; errorMessage: string | null }[] };
-    await this.#cluster.patiently(async () => {
-      if ((await this.describe([topic])).topics.length > 0) return;
-      // The brokers' default may be a single replica, which would make every sink depend on one broker.
-      fields.topics[0].replicationFactor = Math.min(3, (await this.#cluster.refresh([])).brokers.length);
-      const reply = await this.#cluster.sendToAny(kafkajsMessage<Reply>("CreateTopics", 2, fields));
-      const [{ errorCode, errorMessage }] = reply.topicErrors;
-      const isMade = errorCode === 0 || errorCode === TOPIC_ALREADY_EXISTS;
-      // Asking again, until the topic shows, waits for the broker to learn of it.
-      throw brokerError(isMade ? UNKNOWN_TOPIC_OR_PARTITION : errorCode, `create the topic ${topic}`, errorMessage);
-    });
+  createCompactedTopic(topic: string): Promise<void> {
+    return createCompactedTopic(this.#cluster, topic);
   }
 
   openProducer(transaction?: TransactionSettings): Promise<Producer> {
@@ -165,14 +115,28 @@ export class KafkaLog implements Log {
     this.#cluster.close();
   }
 
-  async #maxBatchBytes(topic: string): Promise<number> {
-    type Reply = { resources: { configEntries: { configValue: string }[] }[] };
-    const fields = { resources: [{ type: TOPIC_RESOURCE, name: topic, configNames: ["max.message.bytes"] }] };
-    try {
-      const reply = await this.#cluster.sendToAny(kafkajsMessage<Reply>("DescribeConfigs", 1, fields));
-      return Number(checkReply(reply, "describe a topic").resources[0].configEntries[0].configValue);
-    } catch {
-      return USUAL_MAX_BATCH_BYTES;
-    }
+  /** A broker may be behind the others, and taking its word would count a topic as deleted. */
+  async #confirmMissing(names: readonly string[]): Promise<void> {
+    const replies = await this.#cluster.describeAtOthers(names);
+    const found = replies.flatMap(({ topics }) => topics).find(({ errorCode }) => errorCode === 0);
+    if (found === undefined) return;
+    this.#cluster.missed();
+    throw brokerError(UNKNOWN_TOPIC_OR_PARTITION, `describe the topic ${found.name}`, "The brokers disagree on it");
+  }
+
+  async #askLeaders<Query extends TopicPartition>(
+    queries: readonly Query[],
+    messageFor: (led: readonly Query[]) => Message<OffsetsReply>,
+  ): Promise<(number | undefined)[]> {
+    const found = new Map<Query, number>();
+    await this.#cluster.atLeaders(queries, "control", async (connection, led) => {
+      const reply = await connection.send(messageFor(led));
+      for (const query of led) {
+        const { errorCode = UNKNOWN_TOPIC_OR_PARTITION, offset = -1 } = reply.get(partitionKey(query)) ?? {};
+        if (errorCode !== 0) throw brokerError(errorCode, `list the offsets of ${describePartition(query)}`);
+        if (offset >= 0) found.set(query, offset);
+      }
+    });
+    return queries.map((query) => found.get(query));
   }
 }

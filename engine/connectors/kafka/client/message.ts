@@ -1,5 +1,5 @@
 import { groupBy } from "../group-by.ts";
-import type { TopicPartition } from "../log.ts";
+import { partitionKey, type TopicPartition } from "../log.ts";
 import { API_KEYS, REQUESTS } from "./kafkajs.ts";
 import { WireReader, WireWriter } from "./wire.ts";
 
@@ -51,7 +51,34 @@ export function kafkajsMessage<Reply = object>(name: string, least: number, fiel
   };
 }
 
+/** Takes some error codes for answers. The reply has its code as `outcome`, and no error if it is one of them. */
+export function tolerating<Reply extends { readonly errorCode: number }>(
+  message: Message<Reply>,
+  errorCodes: readonly number[],
+): Message<Reply & { readonly outcome: number }> {
+  return {
+    ...message,
+    async decode(payload, version) {
+      const reply = await message.decode(payload, version);
+      const outcome = reply.errorCode;
+      return { ...reply, outcome, errorCode: errorCodes.includes(outcome) ? 0 : outcome };
+    },
+  };
+}
+
 /** Kafka's messages nest partitions under their topics. */
 export function byTopic<Item extends TopicPartition>(items: readonly Item[]): { topic: string; partitions: Item[] }[] {
   return [...groupBy(items, (item) => item.topic)].map(([topic, partitions]) => ({ topic, partitions }));
+}
+
+/** Reads such a nest, into a map by partition key. */
+export function readByPartition<Item extends { readonly partition: number }>(
+  wire: WireReader,
+  read: () => Item,
+): Map<string, Item & TopicPartition> {
+  const items = wire.structs(() => {
+    const topic = wire.string() ?? "";
+    return wire.structs(() => ({ ...read(), topic }));
+  });
+  return new Map(items.flat().map((item) => [partitionKey(item), item]));
 }

@@ -38,6 +38,11 @@ export class WireWriter {
     return this;
   }
 
+  bigInt64(value: bigint): this {
+    this.#at = this.#room(8).writeBigInt64BE(value, this.#at);
+    return this;
+  }
+
   uuid(base64url: string | undefined): this {
     return this.#copy(base64url === undefined ? Buffer.alloc(16) : Buffer.from(base64url, "base64url"));
   }
@@ -169,10 +174,11 @@ export class WireReader {
     return items;
   }
 
-  tags(): void {
+  tags(read?: (tag: number, field: WireReader) => void): void {
     for (let left = this.#isFlexible ? this.#unsigned() : 0; left > 0; left--) {
-      this.#unsigned();
-      this.skip(this.#unsigned());
+      const tag = this.#unsigned();
+      const field = this.#take(this.#unsigned());
+      read?.(tag, new WireReader(field, true));
     }
   }
 

@@ -1,8 +1,9 @@
-import { MillraceError, OutageError } from "../../../../platform/error.ts";
+import { OutageError } from "../../../../platform/error.ts";
 import type {
   ClusterInfo,
   FetchRequest,
   FetchResult,
+  GroupOffset,
   Isolation,
   Log,
   OffsetQuery,
@@ -11,6 +12,7 @@ import type {
   TransactionSettings,
   WritableTopic,
 } from "../log.ts";
+import { FinalOutageError } from "../retry.ts";
 import type { TopicStore } from "./topic-store.ts";
 
 /** A `Log` over the embedded store, as one broker that leads everything. */
@@ -40,6 +42,11 @@ export class StoreLog implements Log {
     });
   }
 
+  /** Its one leader is never replaced. */
+  async epochEnds(): Promise<(number | undefined)[]> {
+    return [];
+  }
+
   async fetch(request: FetchRequest): Promise<FetchResult[]> {
     const results = this.#fetchNow(request);
     if (results.some((result) => result.kind !== "records" || result.bytes.length > 0)) return results;
@@ -51,17 +58,20 @@ export class StoreLog implements Log {
     this.#store.commitOffsets(group, offsets);
   }
 
-  async committedOffsets(group: string): Promise<PartitionOffset[]> {
+  async committedOffsets(group: string): Promise<GroupOffset[]> {
     return this.#store.committedOffsets(group);
   }
 
-  async prepareTopic(topic: string): Promise<WritableTopic> {
-    if (!this.#store.topics.has(topic)) this.#store.createTopic(topic, 1);
-    return { partitions: this.#store.topic(topic).partitions.length, maxBatchBytes: Infinity };
+  async prepareTopics(topics: readonly string[]): Promise<WritableTopic[]> {
+    return topics.map((topic) => {
+      if (!this.#store.topics.has(topic)) this.#store.createTopic(topic, 1);
+      const config = { maxBatchBytes: Infinity, compacts: false, deletes: false };
+      return { partitions: this.#store.topic(topic).partitions.length, config };
+    });
   }
 
   async createCompactedTopic(topic: string): Promise<void> {
-    await this.prepareTopic(topic);
+    await this.prepareTopics([topic]);
   }
 
   async openProducer(transaction?: TransactionSettings): Promise<Producer> {
@@ -74,9 +84,13 @@ export class StoreLog implements Log {
     }
     const checkOwner = () => {
       if (transaction === undefined || store.producers.get(transaction.id) === producerId) return;
-      throw new MillraceError("KAFKA_PRODUCER_FENCED", `Another producer took the transactional id ${transaction.id}.`);
+      throw new FinalOutageError(
+        "KAFKA_PRODUCER_FENCED",
+        `Another producer took the transactional id ${transaction.id}.`,
+      );
     };
     return {
+      timeoutMs: transaction?.timeoutMs ?? Infinity,
       async send(batches) {
         checkOwner();
         store.append(batches, transaction && producerId);

@@ -1,6 +1,6 @@
 import { systemClock } from "../../../../platform/clock.ts";
 import type { Cluster } from "../client/cluster.ts";
-import { kafkajsMessage } from "../client/message.ts";
+import { kafkajsMessage, tolerating } from "../client/message.ts";
 import { type Application, type Assignment, assign } from "./assignment.ts";
 
 /** Kafka admits only members that have a protocol in common, so a change to what they exchange needs a new name. */
@@ -110,14 +110,12 @@ export class GroupMember {
       groupId,
       memberId: this.#memberId,
     });
-    const reply = await this.#cluster.atCoordinator({ kind: "group", id: groupId }, `keep the group ${groupId}`, {
-      ...message,
-      async decode(payload, version) {
-        const decoded = await message.decode(payload, version);
-        const outcome = decoded.errorCode;
-        return { ...decoded, outcome, errorCode: CALLS_TO_JOIN.includes(outcome) ? 0 : outcome };
-      },
-    });
+    const coordinator = { kind: "group", id: groupId } as const;
+    const reply = await this.#cluster.atCoordinator(
+      coordinator,
+      `keep the group ${groupId}`,
+      tolerating(message, CALLS_TO_JOIN),
+    );
     if (reply.outcome === UNKNOWN_MEMBER_ID) {
       this.#memberId = "";
       this.#leading = [];

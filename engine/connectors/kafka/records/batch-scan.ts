@@ -41,7 +41,7 @@ class AbortedProducers {
 }
 
 /** A marker's key is a version and then a type, which is 0 for an abort. Compaction may leave a marker empty. */
-function isAbortMarker(batch: Buffer): boolean {
+export function isAbortMarker(batch: Buffer): boolean {
   if ((batch[AT.attributes + 1] & CONTROL) === 0 || batch.readInt32BE(AT.count) === 0) return false;
   const reader = new VarintReader(batch, AT.records);
   reader.int();
@@ -82,11 +82,34 @@ function damageOf(bytes: Buffer, start: number, end: number): string | undefined
 }
 
 /**
- * Goes through the whole batches of a fetch, and keeps those that hold committed records. It stops before a batch with
- * an impossible header, and throws only when that one comes first, so that every good record before it is still read.
- *
- * A batch that is left out is verified here. The others are verified by the thread that reads them, which also brings
- * them into its cache.
+ * The whole batches of a fetch. It stops before a batch with an impossible header, and throws only when that one comes
+ * first, so that every good record before it is still read.
+ */
+export function* batchesIn(bytes: Buffer, from: PartitionOffset): Generator<DataBatch> {
+  let reached = from.offset;
+  let last: DataBatch | undefined;
+  for (let start = 0, end = 0; start + AT.leaderEpoch <= bytes.length; start = end) {
+    end = start + AT.leaderEpoch + Math.max(0, bytes.readInt32BE(start + AT.length));
+    if (end > bytes.length) return;
+    const damage = damageOf(bytes, start, end);
+    if (damage !== undefined) {
+      if (reached > from.offset) return;
+      throw unreadableBatch(from, from.offset, damage);
+    }
+    const batch = dataBatchAt(bytes, start);
+    if (!Number.isSafeInteger(batch.nextOffset) || (reached > from.offset && batch.baseOffset < reached)) {
+      if (last !== undefined) verify(from, bytes, last);
+      throw unreadableBatch(from, reached, `it claims to start at offset ${batch.baseOffset}`);
+    }
+    yield batch;
+    reached = Math.max(reached, batch.nextOffset);
+    last = batch;
+  }
+}
+
+/**
+ * Keeps the batches that hold committed records. One that is left out is verified here. The others are verified by the
+ * thread that reads them, which also brings them into its cache.
  */
 export function scanBatches(
   { bytes, aborted }: Pick<FetchedRecords, "bytes" | "aborted">,
@@ -95,20 +118,8 @@ export function scanBatches(
   const abortedProducers = new AbortedProducers(aborted);
   const batches: DataBatch[] = [];
   let reached = from.offset;
-  for (let start = 0, end = 0; start + AT.leaderEpoch <= bytes.length; start = end) {
-    end = start + AT.leaderEpoch + Math.max(0, bytes.readInt32BE(start + AT.length));
-    if (end > bytes.length) break;
-    const damage = damageOf(bytes, start, end);
-    if (damage !== undefined) {
-      if (reached > from.offset) break;
-      throw unreadableBatch(from, from.offset, damage);
-    }
-    const batch = dataBatchAt(bytes, start);
-    const { baseOffset, nextOffset, attributes, count } = batch;
-    if (!Number.isSafeInteger(nextOffset) || (reached > from.offset && baseOffset < reached)) {
-      if (batches.length > 0) verify(from, bytes, batches[batches.length - 1]);
-      throw unreadableBatch(from, reached, `it claims to start at offset ${baseOffset}`);
-    }
+  for (const batch of batchesIn(bytes, from)) {
+    const { start, end, nextOffset, attributes, count } = batch;
     const isAborted =
       (attributes & TRANSACTIONAL) !== 0 && abortedProducers.covers(bytes.subarray(start, end), nextOffset);
     if (nextOffset > reached && !isAborted && (attributes & CONTROL) === 0 && count > 0) batches.push(batch);

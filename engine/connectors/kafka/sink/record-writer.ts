@@ -1,10 +1,12 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { MillraceError } from "../../../../platform/error.ts";
-import type { Log, OutgoingBatch, Producer, WritableTopic } from "../log.ts";
+import type { OutgoingBatch, Producer } from "../log.ts";
 import { BatchEncoder, RECORD_OVERHEAD_BYTES, type RecordFields } from "../records/batch-encoder.ts";
+import { AT } from "../records/batch-header.ts";
 import type { Compression } from "../records/compression.ts";
 import { partitionForKey } from "../records/partitioner.ts";
-import { checkTopicName, unknownPartition } from "../topic-name.ts";
+import { unknownPartition } from "../topic-name.ts";
+import type { Rules, TopicRules } from "./topic-rules.ts";
 
 export interface WriterSettings {
   readonly compression: Compression;
@@ -19,10 +21,43 @@ export interface WriterSettings {
 /** As much again may be on its way to the brokers. */
 const BUFFER_BYTES = 4 * 2 ** 20;
 
-interface OpenTopic extends WritableTopic {
+function packed(encoder: BatchEncoder, rules: Rules, settings: WriterSettings): Buffer {
+  const { compression, oversizeCompression = compression } = settings;
+  const isOversize = encoder.bytes > Math.min(rules.safeBatchBytes, settings.maxRequestBytes);
+  return encoder.finish(isOversize ? oversizeCompression : compression);
+}
+
+/** The most that a record's fields can take and be sure to fit. */
+export function roomFor(rules: Rules, settings: WriterSettings): number {
+  return Math.min(rules.maxBatchBytes, settings.maxRequestBytes) - AT.records - RECORD_OVERHEAD_BYTES;
+}
+
+function tooLarge(topic: string, bytes: Buffer, rules: Rules, settings: WriterSettings): MillraceError | undefined {
+  const limit = Math.min(rules.maxBatchBytes, settings.maxRequestBytes);
+  if (bytes.length <= limit) return undefined;
+  return new MillraceError(
+    "KAFKA_RECORD_TOO_LARGE",
+    `A record for the topic ${topic} takes ${bytes.length} bytes, and the limit is ${limit}. ` +
+      "Raise the topic's max.message.bytes and any `kafka.max.request.size`, or set `kafka.compression.type`.",
+  );
+}
+
+/** The error for a record that does not fit, even alone and compressed. */
+export function checkSize(
+  topic: string,
+  fields: RecordFields,
+  rules: Rules,
+  settings: WriterSettings,
+): MillraceError | undefined {
+  if (fields.bytes <= roomFor(rules, settings)) return undefined;
+  const encoder = new BatchEncoder(fields.bytes + RECORD_OVERHEAD_BYTES);
+  encoder.add(fields, 0);
+  return tooLarge(topic, packed(encoder, rules, settings), rules, settings);
+}
+
+interface OpenTopic extends Rules {
   readonly name: string;
   readonly batchBytes: number;
-  readonly expiresAt: number;
   readonly encoders: (BatchEncoder | undefined)[];
   /** The size of each partition's last batch, which the next is likely to match. */
   readonly lastBytes: number[];
@@ -34,23 +69,25 @@ interface OpenTopic extends WritableTopic {
 export class RecordWriter {
   /** The topic of some record that was added since the last `flush`. */
   pendingTopic: string | undefined;
-  readonly #log: Log;
+  readonly #rules: TopicRules;
   readonly #producer: Producer;
   readonly #settings: WriterSettings;
   readonly #topics = new Map<string, OpenTopic>();
+  /** What is carried over a flush, after which a topic's rules are read again. */
+  readonly #habits = new Map<string, Pick<OpenTopic, "lastBytes" | "keyless">>();
   #bufferedBytes = 0;
   #rounds = 0;
   #sending: Promise<void> = Promise.resolve();
 
-  constructor(log: Log, producer: Producer, settings: WriterSettings) {
-    this.#log = log;
+  constructor(rules: TopicRules, producer: Producer, settings: WriterSettings) {
+    this.#rules = rules;
     this.#producer = producer;
     this.#settings = settings;
   }
 
   /** Returns false, having taken nothing, when `makeRoom` must be called first. */
   add(topicName: string, chosen: number | null, fields: RecordFields, timestampMs: number): boolean {
-    const topic = this.#topics.get(topicName);
+    const topic = this.#topics.get(topicName) ?? this.#open(topicName);
     if (topic === undefined || (chosen !== null && (chosen < 0 || chosen >= topic.partitions))) return false;
     const partition = chosen ?? (fields.key.length < 0 ? topic.keyless : partitionForKey(fields.key, topic.partitions));
     const bytes = fields.bytes + RECORD_OVERHEAD_BYTES;
@@ -69,11 +106,16 @@ export class RecordWriter {
 
   /** After this, `add` takes a record for the topic and partition. */
   async makeRoom(topicName: string, chosen: number | null): Promise<void> {
-    await this.#send();
-    let topic = this.#topics.get(topicName);
-    if (topic === undefined || (chosen ?? 0) >= topic.partitions) topic = await this.#open(topicName);
-    if (chosen === null || (chosen >= 0 && chosen < topic.partitions)) return;
-    throw unknownPartition({ topic: topicName, partition: chosen }, topic.partitions);
+    if (this.#topics.has(topicName)) await this.#send();
+    let { partitions } = this.#topics.get(topicName) ?? (await this.#rules.require(topicName));
+    if ((chosen ?? 0) >= partitions) {
+      await this.#send();
+      this.#topics.delete(topicName);
+      this.#rules.forget(topicName);
+      ({ partitions } = await this.#rules.require(topicName));
+    }
+    if (chosen === null || (chosen >= 0 && chosen < partitions)) return;
+    throw unknownPartition({ topic: topicName, partition: chosen }, partitions);
   }
 
   /** `add`, for callers that are not in a hurry. */
@@ -86,9 +128,8 @@ export class RecordWriter {
     await this.#send();
     await this.#sending;
     this.pendingTopic = undefined;
-    // Partitions may have been added since.
-    for (const { name, expiresAt } of this.#topics.values())
-      if (performance.now() >= expiresAt) this.#topics.delete(name);
+    for (const { name, lastBytes, keyless } of this.#topics.values()) this.#habits.set(name, { lastBytes, keyless });
+    this.#topics.clear();
   }
 
   /** Drops what was not sent, and resolves when nothing is in flight. */
@@ -98,18 +139,17 @@ export class RecordWriter {
     await this.#sending.catch(() => {});
   }
 
-  async #open(name: string): Promise<OpenTopic> {
-    const { partitions, maxBatchBytes: topicLimit } = await this.#log.prepareTopic(checkTopicName(name));
-    const maxBatchBytes = Math.min(topicLimit, this.#settings.maxRequestBytes);
+  #open(name: string): OpenTopic | undefined {
+    const rules = this.#rules.get(name);
+    if (rules === undefined || rules instanceof MillraceError) return undefined;
+    const { lastBytes = [], keyless = this.#rounds } = this.#habits.get(name) ?? {};
     const topic: OpenTopic = {
+      ...rules,
       name,
-      partitions,
-      maxBatchBytes,
-      batchBytes: Math.min(maxBatchBytes, this.#settings.batchBytes),
-      expiresAt: performance.now() + this.#log.metadataMaxAgeMs,
-      encoders: new Array(partitions).fill(undefined),
-      lastBytes: [],
-      keyless: this.#rounds % partitions,
+      batchBytes: Math.min(rules.safeBatchBytes, this.#settings.maxRequestBytes, this.#settings.batchBytes),
+      encoders: new Array(rules.partitions).fill(undefined),
+      lastBytes,
+      keyless: keyless % rules.partitions,
     };
     this.#topics.set(name, topic);
     return topic;
@@ -134,14 +174,10 @@ export class RecordWriter {
       if (encoder === undefined) return [];
       topic.encoders[partition] = undefined;
       topic.lastBytes[partition] = encoder.bytes;
-      const { compression, oversizeCompression = compression } = this.#settings;
-      const bytes = encoder.finish(encoder.bytes > topic.maxBatchBytes ? oversizeCompression : compression);
-      if (bytes.length <= topic.maxBatchBytes) return { topic: topic.name, partition, bytes };
-      throw new MillraceError(
-        "KAFKA_RECORD_TOO_LARGE",
-        `A record for the topic ${topic.name} takes ${bytes.length} bytes, and the limit is ${topic.maxBatchBytes}. ` +
-          "Raise the topic's max.message.bytes and any `kafka.max.request.size`, or set `kafka.compression.type`.",
-      );
+      const bytes = packed(encoder, topic, this.#settings);
+      const error = tooLarge(topic.name, bytes, topic, this.#settings);
+      if (error !== undefined) throw error;
+      return { topic: topic.name, partition, bytes };
     });
   }
 }

@@ -3,10 +3,12 @@ import { BINARY, type DataType, INT, STRING, type StructType, sameType } from ".
 import type { Batch } from "../../../columns/batch.ts";
 import { isNullAt } from "../../../columns/bitmap.ts";
 import type { BytesColumn, Column, ListColumn, NumberColumn, StructColumn } from "../../../columns/column.ts";
-import { recordAt } from "../../../columns/origin.ts";
+import type { Refusals } from "../../../streaming/sink.ts";
 import { RecordFields, type Span } from "../records/batch-encoder.ts";
 import { HEADERS } from "../records/record-columns.ts";
-import type { RecordWriter } from "./record-writer.ts";
+import { unknownPartition } from "../topic-name.ts";
+import { checkSize, type RecordWriter, roomFor, type WriterSettings } from "./record-writer.ts";
+import type { Rules, TopicRules } from "./topic-rules.ts";
 
 /** The columns that the sink uses, with the types that each may have. It ignores all others, as Spark does. */
 const COLUMN_TYPES = {
@@ -44,6 +46,30 @@ function point(span: Span, column: BytesColumn | undefined, row: number): void {
   span.length = column.ends[row] - span.start;
 }
 
+interface RecordColumns {
+  readonly topics?: Column;
+  readonly partitions?: NumberColumn;
+  readonly keys?: BytesColumn;
+  readonly values?: BytesColumn;
+  readonly headers?: ListColumn;
+}
+
+const NO_REFUSALS: Refusals = new Map();
+/** The most that the lengths of a key and a value, and a count of no headers, take. */
+const LENGTHS_BYTES = 11;
+
+function longest(column: BytesColumn | undefined, rows: number): number {
+  if (column === undefined) return 0;
+  const { starts, ends } = column;
+  let most = 0;
+  for (let row = 0; row < rows; row++) most = Math.max(most, ends[row] - starts[row]);
+  return most;
+}
+
+function invalidRow(fault: string): MillraceError {
+  return new MillraceError("KAFKA_INVALID_RECORD", `A row for the kafka sink ${fault}.`);
+}
+
 /** Turns rows into records, straight from their columns' bytes. */
 export class RowRecords {
   readonly #topic: string | undefined;
@@ -67,62 +93,105 @@ export class RowRecords {
     this.#positions = [topic === undefined ? findColumn(schema, "topic") : -1, ...others];
   }
 
-  async write(batch: Batch, writer: RecordWriter, timestampMs: number): Promise<void> {
-    const columns = this.#positions.map((position): Column | undefined => batch.columns[position]);
-    const partitions = columns[1] as NumberColumn | undefined;
-    for (let row = this.#addFrom(0, batch, columns, writer, timestampMs); row < batch.length; ) {
-      await writer.makeRoom(this.#topicAt(batch, columns[0], row), partitions?.get(row) ?? null);
-      row = this.#addFrom(row, batch, columns, writer, timestampMs);
+  /** Finds the rows that no broker would take. It also looks up all of the batch's topics, in one go. */
+  async screen(batch: Batch, topicRules: TopicRules, settings: WriterSettings): Promise<Refusals> {
+    const columns = this.#columnsOf(batch);
+    const names = Array.from({ length: this.#topic === undefined ? batch.length : 0 }, (_, row) =>
+      this.#topicAt(columns, row),
+    );
+    // Trouble with the one topic of the option is no record's fault.
+    const only = this.#topic === undefined ? undefined : await topicRules.require(this.#topic);
+    if (only !== undefined && this.#surelyFits(batch, columns, only, settings)) return NO_REFUSALS;
+    await topicRules.lookUp(new Set(names.filter((name) => name !== null)));
+    const refusals = new Map<number, MillraceError>();
+    const refreshed = new Set<string>();
+    for (let row = 0; row < batch.length; row++) {
+      const name = this.#topic ?? names[row];
+      if (name === null) {
+        refusals.set(row, invalidRow("has a null `topic`. Give it one, or set the option `topic`"));
+        continue;
+      }
+      let rules = topicRules.get(name) as Rules | MillraceError;
+      const chosen = columns.partitions?.get(row) ?? null;
+      // The partition may be newer than what we know.
+      if (!(rules instanceof MillraceError) && chosen !== null && chosen >= rules.partitions && !refreshed.has(name)) {
+        refreshed.add(name);
+        topicRules.forget(name);
+        rules = await topicRules.require(name);
+      }
+      const error = rules instanceof MillraceError ? rules : this.#check(columns, row, name, rules, settings);
+      if (error !== undefined) refusals.set(row, error);
     }
+    return refusals;
+  }
+
+  /** The batch must have passed `screen`. */
+  async write(batch: Batch, writer: RecordWriter, timestampMs: number): Promise<void> {
+    const columns = this.#columnsOf(batch);
+    for (let row = this.#addFrom(0, batch.length, columns, writer, timestampMs); row < batch.length; ) {
+      await writer.makeRoom(this.#topicAt(columns, row) as string, columns.partitions?.get(row) ?? null);
+      row = this.#addFrom(row, batch.length, columns, writer, timestampMs);
+    }
+  }
+
+  #columnsOf(batch: Batch): RecordColumns {
+    const [topics, partitions, keys, values, headers] = this.#positions.map((position) => batch.columns[position]);
+    return { topics, partitions, keys, values, headers } as RecordColumns;
+  }
+
+  /** The usual batch has keys and values alone, and is passed on their lengths. */
+  #surelyFits({ length }: Batch, columns: RecordColumns, rules: Rules, settings: WriterSettings): boolean {
+    const { partitions, keys, values, headers } = columns;
+    if (partitions !== undefined || headers !== undefined) return false;
+    if (rules.needsKey && keys?.validity !== null) return false;
+    return longest(keys, length) + longest(values, length) + LENGTHS_BYTES <= roomFor(rules, settings);
+  }
+
+  #check(
+    columns: RecordColumns,
+    row: number,
+    topic: string,
+    rules: Rules,
+    settings: WriterSettings,
+  ): MillraceError | undefined {
+    const fields = this.#fieldsAt(columns, row);
+    const partition = columns.partitions?.get(row) ?? 0;
+    if (partition < 0 || partition >= rules.partitions) return unknownPartition({ topic, partition }, rules.partitions);
+    if (rules.needsKey && fields.key.length < 0) {
+      return invalidRow(`is without key, which the compacted topic ${topic} does not take. Give it a \`key\``);
+    }
+    for (let i = 0; i < fields.headerCount; i++) {
+      if (fields.header(i, 0).length < 0) return invalidRow("has a header with a null key, which Kafka forbids");
+    }
+    return checkSize(topic, fields, rules, settings);
   }
 
   /** Returns the first row that the writer had no room for. */
-  #addFrom(
-    start: number,
-    batch: Batch,
-    columns: (Column | undefined)[],
-    writer: RecordWriter,
-    timestampMs: number,
-  ): number {
-    const [topics, partitions, keys, values, headers] = columns as [
-      Column?,
-      NumberColumn?,
-      BytesColumn?,
-      BytesColumn?,
-      ListColumn?,
-    ];
-    const fields = this.#fields;
-    for (let row = start; row < batch.length; row++) {
-      point(fields.key, keys, row);
-      point(fields.value, values, row);
-      if (headers !== undefined) this.#pointHeaders(batch, headers, row);
-      if (!writer.add(this.#topicAt(batch, topics, row), partitions?.get(row) ?? null, fields, timestampMs)) return row;
+  #addFrom(start: number, end: number, columns: RecordColumns, writer: RecordWriter, timestampMs: number): number {
+    const { partitions } = columns;
+    for (let row = start; row < end; row++) {
+      const topic = this.#topicAt(columns, row) as string;
+      if (!writer.add(topic, partitions?.get(row) ?? null, this.#fieldsAt(columns, row), timestampMs)) return row;
     }
-    return batch.length;
+    return end;
   }
 
-  #topicAt(batch: Batch, topics: Column | undefined, row: number): string {
-    const topic = this.#topic ?? (topics?.get(row) as string | null | undefined);
-    if (typeof topic === "string") return topic;
-    throw invalidRow(batch, row, "has a null `topic`. Give it one, or set the option `topic`");
+  #topicAt({ topics }: RecordColumns, row: number): string | null {
+    return this.#topic ?? (topics?.get(row) as string | null | undefined) ?? null;
   }
 
-  #pointHeaders(batch: Batch, headers: ListColumn, row: number): void {
+  #fieldsAt({ keys, values, headers }: RecordColumns, row: number): RecordFields {
     const fields = this.#fields;
+    point(fields.key, keys, row);
+    point(fields.value, values, row);
+    if (headers === undefined) return fields;
     const { children } = headers.elements as StructColumn;
     const first = headers.offsets[row];
     fields.headerCount = isNullAt(headers.validity, row) ? 0 : headers.offsets[row + 1] - first;
     for (let i = 0; i < fields.headerCount; i++) {
       point(fields.header(i, 0), children[0] as BytesColumn, first + i);
       point(fields.header(i, 1), children[1] as BytesColumn, first + i);
-      if (fields.header(i, 0).length < 0)
-        throw invalidRow(batch, row, "has a header with a null key, which Kafka forbids");
     }
+    return fields;
   }
-}
-
-function invalidRow(batch: Batch, row: number, fault: string): MillraceError {
-  const record = recordAt(batch.origin, row);
-  const source = record === undefined ? "" : ` (from ${record.records.describe(record.index)})`;
-  return new MillraceError("KAFKA_INVALID_RECORD", `A row for the kafka sink${source} ${fault}.`);
 }

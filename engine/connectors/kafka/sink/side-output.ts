@@ -6,9 +6,12 @@ import type { ConnectorContext } from "../../connector.ts";
 import { openLog } from "../connection/open-log.ts";
 import type { ConnectionOptions } from "../connection/options.ts";
 import { PartitionTransactions } from "../group/partition-transactions.ts";
-import { RecordFields } from "../records/batch-encoder.ts";
 import { connectionOf } from "../source/tables.ts";
+import { fitRecord } from "./fit-record.ts";
+import type { OutputParts } from "./marked-producer.ts";
 import { parseSinkOptions, type SinkOptions } from "./options.ts";
+import type { RecordWriter } from "./record-writer.ts";
+import { type Lessons, TopicRules } from "./topic-rules.ts";
 import { BatchTransactions } from "./transactions.ts";
 
 function sourceConnections(plan: Plan): ConnectionOptions[] {
@@ -26,34 +29,40 @@ function sideOptions(plan: Plan): SinkOptions {
   return { ...defaults, connection, oversizeCompression: "gzip" };
 }
 
-export async function openPartitionedSideOutput(
-  { queryId, topics }: Request,
-  plan: Plan,
-  { kafka, clock, logger }: Context,
-): Promise<PartitionedSideOutput> {
+/** By the query's plan, which stays the same when its outputs are opened again. */
+const lessonsByPlan = new WeakMap<Plan, Lessons>();
+
+async function connect({ queryId, topics }: Request, plan: Plan, { kafka, clock, logger }: Context) {
   const options = sideOptions(plan);
-  const fields = new RecordFields();
-  return new PartitionTransactions<SideRecord>({
-    log: await openLog(options.connection, kafka),
-    name: `${queryId}-side`,
-    topics,
-    options,
-    logger,
-    add: (record, writer) => writer.put(record.topic, fields.set(record), Math.floor(clock.nowMs())),
-  });
+  const log = await openLog(options.connection, kafka);
+  const lessons = lessonsByPlan.get(plan) ?? new Map();
+  lessonsByPlan.set(plan, lessons);
+  const rules = new TopicRules(log, lessons);
+  const parts: OutputParts = { log, rules, name: `${queryId}-side`, topics, options, logger };
+  async function add(record: SideRecord, writer: RecordWriter): Promise<void> {
+    const fields = fitRecord(record, await rules.require(record.topic), options);
+    await writer.put(record.topic, fields, Math.floor(clock.nowMs()));
+  }
+  return { ...parts, add };
 }
 
-export async function openSideOutput({ queryId, topics }: Request, plan: Plan, context: Context): Promise<SideOutput> {
-  const options = sideOptions(plan);
-  const log = await openLog(options.connection, context.kafka);
-  const transactions = await BatchTransactions.open(log, `${queryId}-side`, topics, options, context.logger);
-  const fields = new RecordFields();
+export async function openPartitionedSideOutput(
+  request: Request,
+  plan: Plan,
+  context: Context,
+): Promise<PartitionedSideOutput> {
+  return PartitionTransactions.open(await connect(request, plan, context));
+}
+
+export async function openSideOutput(request: Request, plan: Plan, context: Context): Promise<SideOutput> {
+  const parts = await connect(request, plan, context);
+  const transactions = await BatchTransactions.open(parts);
   return {
     committedBatchId: transactions.committedBatchId,
+    marks: transactions,
     write: (records, info) =>
       transactions.write(info, async (writer) => {
-        const nowMs = Math.floor(context.clock.nowMs());
-        for (const record of records) await writer.put(record.topic, fields.set(record), nowMs);
+        for (const record of records) await parts.add(record, writer);
       }),
     close: () => transactions.close(),
   };

@@ -1,5 +1,6 @@
 import { MillraceError } from "../../../../platform/error.ts";
 import type { Batch } from "../../../columns/batch.ts";
+import { recordAt } from "../../../columns/origin.ts";
 import type { BatchWriteRequest, Connector, ConnectorContext } from "../../connector.ts";
 import { openLog } from "../connection/open-log.ts";
 import { invalidSetting } from "../connection/options.ts";
@@ -7,6 +8,7 @@ import { PartitionTransactions } from "../group/partition-transactions.ts";
 import { parseSinkOptions } from "./options.ts";
 import { RecordWriter } from "./record-writer.ts";
 import { RowRecords } from "./row-records.ts";
+import { type Lessons, TopicRules } from "./topic-rules.ts";
 import { BatchTransactions } from "./transactions.ts";
 
 function refusePartitionBy({ partitionBy }: { readonly partitionBy: readonly string[] }): void {
@@ -20,13 +22,23 @@ export const kafkaSink: NonNullable<Connector["writeStream"]> = async (request, 
   const records = new RowRecords(request.schema, options.topic);
   const topics = options.topic === undefined ? [] : [options.topic];
   const add = (batch: Batch, writer: RecordWriter) => records.write(batch, writer, Math.floor(context.clock.nowMs()));
+  const lessons: Lessons = new Map();
+  const connect = async (queryId: string) => {
+    const log = await openLog(options.connection, context.kafka);
+    const rules = new TopicRules(log, lessons);
+    const screen = (batch: Batch) => records.screen(batch, rules, options);
+    return { log, rules, screen, name: `${queryId}-sink`, topics, options, logger: context.logger };
+  };
   return {
     name: `kafka ${options.topic ?? "(topic column)"}`,
     async open({ queryId }) {
-      const log = await openLog(options.connection, context.kafka);
-      const transactions = await BatchTransactions.open(log, `${queryId}-sink`, topics, options, context.logger);
+      const parts = await connect(queryId);
+      const transactions = await BatchTransactions.open(parts);
       return {
         committedBatchId: transactions.committedBatchId,
+        marks: transactions,
+        timeLimitMs: transactions.timeLimitMs,
+        screen: parts.screen,
         write: (rows, info) =>
           transactions.write(info, async (writer) => {
             for await (const batch of rows) await add(batch, writer);
@@ -35,8 +47,8 @@ export const kafkaSink: NonNullable<Connector["writeStream"]> = async (request, 
       };
     },
     async openPartitioned({ queryId }) {
-      const log = await openLog(options.connection, context.kafka);
-      return new PartitionTransactions({ log, name: `${queryId}-sink`, topics, options, logger: context.logger, add });
+      const parts = await connect(queryId);
+      return Object.assign(await PartitionTransactions.open({ ...parts, add }), { screen: parts.screen });
     },
   };
 };
@@ -60,8 +72,17 @@ export async function writeToKafka(
   const close = () => log.close();
   request.signal.addEventListener("abort", close);
   try {
-    const writer = new RecordWriter(log, await log.openProducer(), options);
-    for await (const batch of rows) await records.write(batch, writer, Math.floor(context.clock.nowMs()));
+    const rules = new TopicRules(log);
+    const writer = new RecordWriter(rules, await log.openProducer(), options);
+    for await (const batch of rows) {
+      for (const [row, error] of await records.screen(batch, rules, options)) {
+        const ref = recordAt(batch.origin, row);
+        throw ref
+          ? new MillraceError(error.code, `${error.message} It is from ${ref.records.describe(ref.index)}.`)
+          : error;
+      }
+      await records.write(batch, writer, Math.floor(context.clock.nowMs()));
+    }
     await writer.flush();
   } finally {
     request.signal.removeEventListener("abort", close);

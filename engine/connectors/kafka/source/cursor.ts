@@ -71,6 +71,17 @@ export class Cursor {
     }
   }
 
+  /** Takes the partition's new place. What a former leader gave or said does not hold for this one. */
+  follow(place: LivePartition): void {
+    const isNewEpoch = place.leaderEpoch !== this.place.leaderEpoch;
+    if (isNewEpoch || place.leader !== this.place.leader) this.problem = undefined;
+    this.place = place;
+    if (!isNewEpoch) return;
+    this.chunks.length = 0;
+    this.fetchOffset = this.position;
+    this.endOffset = undefined;
+  }
+
   /** Moves forward, letting go of what lies behind. */
   advanceTo(offset: number): void {
     this.position = offset;

@@ -1,6 +1,7 @@
 import { MillraceError } from "../../../../platform/error.ts";
 import type { Logger } from "../../../../platform/logger.ts";
 import { describePartition, type TopicPartition } from "../log.ts";
+import { FinalOutageError } from "../retry.ts";
 
 /** Applies `failOnDataLoss`: each way of losing records either throws, or is logged and counted. */
 export class DataLoss {
@@ -24,7 +25,7 @@ export class DataLoss {
     const offsets = to - from === 1 ? `Offset ${from}` : `Offsets ${from} to ${to - 1}`;
     this.#report(
       "COULD_NOT_READ_OFFSET_RANGE",
-      `${offsets} of ${describePartition(place)} cannot be read: retention or a deletion removed them, or they were never written.`,
+      `${offsets} of ${describePartition(place)} cannot be read: retention, a deletion or an unclean election removed them, or they were never written.`,
     );
     this.#uncounted += to - from;
   }
@@ -34,6 +35,21 @@ export class DataLoss {
       "PARTITION_OFFSET_CHANGED",
       `The query is at offset ${position} of ${describePartition(place)}, but the partition ends at ${endOffset}.`,
     );
+  }
+
+  truncated(place: TopicPartition, position: number, keptOffset: number): void {
+    this.#report(
+      "PARTITION_OFFSET_CHANGED",
+      `The query had read ${describePartition(place)} up to offset ${position}, but an unclean election has since cut ` +
+        `its log back to ${keptOffset}. The records from there on are other ones.`,
+    );
+  }
+
+  /** Nothing is lost while the topic is out of view, but its records wait, and may be late when they come. */
+  hidden({ code, message }: MillraceError): void {
+    const remedy = "Or leave the topic out of `subscribePattern`.";
+    if (this.isFatal) throw new FinalOutageError(code, `${message} ${remedy}`);
+    this.#logger.warn({ code }, `${message} Going on with the other topics, and with this one when it is back.`);
   }
 
   replaced(place: TopicPartition, position: number): void {

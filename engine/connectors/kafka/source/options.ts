@@ -163,6 +163,7 @@ export function parseSourceOptions(options: Readonly<Record<string, string>>, ki
     start: start ?? (kind === "batch" ? EARLIEST : LATEST),
     end: end ?? LATEST,
     failOnDataLoss: given.failOnDataLoss,
+    history: { hasRead: false },
     includeHeaders: given.includeHeaders,
     maxOffsetsPerTrigger: given.maxOffsetsPerTrigger,
     groupId: given["kafka.group.id"],

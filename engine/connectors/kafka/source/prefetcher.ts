@@ -31,13 +31,16 @@ interface Flight {
 export class Prefetcher {
   readonly #log: Log;
   readonly #settings: FetchSettings;
+  readonly #served: () => void;
   readonly #cursors = new Map<string, Cursor>();
   readonly #flights = new Map<number, Flight>();
   readonly #events = new EventEmitter();
   #focus: { readonly cursor: Cursor; readonly endOffset: number } | undefined;
   #turn = 0;
 
-  constructor(log: Log, settings: FetchSettings) {
+  /** `served` is called whenever a broker has answered for all the partitions of a fetch. */
+  constructor(log: Log, settings: FetchSettings, served = () => {}) {
+    this.#served = served;
     this.#log = log;
     this.#settings = settings;
   }
@@ -53,9 +56,7 @@ export class Prefetcher {
       cursor = new Cursor(place, offset);
       this.#cursors.set(place.key, cursor);
     }
-    // A fetch that failed at the old leader says nothing of the new one.
-    if (cursor.place.leader !== place.leader) cursor.problem = undefined;
-    cursor.place = place;
+    cursor.follow(place);
     cursor.advanceTo(offset);
     return cursor;
   }
@@ -153,8 +154,10 @@ export class Prefetcher {
       .catch((error: Error) => cursors.map((): FetchResult => ({ kind: "failed", error })));
     if (signal.aborted) return;
     this.#flights.delete(leader);
+    if (results.every(({ kind }) => kind === "records")) this.#served();
     cursors.forEach((cursor, index) => {
-      if (cursor.fetchOffset === partitions[index].offset) cursor.receive(results[index]);
+      const { offset, leaderEpoch } = partitions[index];
+      if (cursor.fetchOffset === offset && cursor.place.leaderEpoch === leaderEpoch) cursor.receive(results[index]);
     });
     // A broker that answers with nothing at once must not be asked again in a loop that nobody is watching.
     if (cursors.some((cursor, index) => cursor.fetchOffset > partitions[index].offset)) this.prefetch();

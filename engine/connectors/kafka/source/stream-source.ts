@@ -12,6 +12,7 @@ import { LATEST, type SourceOptions } from "./options.ts";
 import { densityOf, shareOffsets } from "./range-size.ts";
 import { isReplaced, type Layout } from "./subscription.ts";
 import { TopicReader } from "./topic-reader.ts";
+import { followVanished } from "./vanished-topics.ts";
 
 const EMPTY_WAIT_MS = 250;
 /** Enough for an election. The query retries by itself after that, and shows the outage in its status. */
@@ -88,7 +89,7 @@ export class KafkaSource implements StreamSource {
 
   /** What `read` gives, for a caller that has the records walked elsewhere. It must count them before the next poll. */
   async *slices(from: Position, to: Position, signal: AbortSignal): AsyncGenerator<UncountedSlice> {
-    for await (const { slice, tally } of this.#reader.slices(from, this.#owned(to), signal)) {
+    for await (const { slice, tally } of this.#reader.slices(from, this.#owned(to), signal, this.#request.fetching)) {
       const count = (bytes: number) => {
         tally.bytes += bytes;
         this.bytesRead += bytes;
@@ -112,8 +113,8 @@ export class KafkaSource implements StreamSource {
     return this.#request.owns?.(key, parsePartitionKey(key).partition) ?? true;
   }
 
-  #owned({ offsets, identity }: Position): Position {
-    return { offsets: Object.fromEntries(Object.entries(offsets).filter(([key]) => this.#owns(key))), identity };
+  #owned({ offsets, ...rest }: Position): Position {
+    return { offsets: Object.fromEntries(Object.entries(offsets).filter(([key]) => this.#owns(key))), ...rest };
   }
 
   /**
@@ -128,7 +129,9 @@ export class KafkaSource implements StreamSource {
     const { subscription, prefetcher } = this.#reader;
     if (isFirst && (waiting.aborted || request.until !== undefined)) subscription.invalidate();
     const layout = await subscription.layout();
-    let cursors = await this.#seekAll(request, layout);
+    const isWanted = (key: string) => this.#owns(key) && subscription.selects(parsePartitionKey(key));
+    const from = await followVanished(request.from, layout, isWanted, this.#reader);
+    let cursors = await this.#seekAll({ ...request, from }, layout);
     const hasRecords = () => cursors.some((cursor) => cursor.available > 0);
     const isDone = () => request.until !== undefined && cursors.every((cursor) => cursor.position >= cursor.limit);
     const isUnchecked = (cursor: Cursor) => cursor.endOffset === undefined || cursor.problem === "outOfRange";
@@ -148,7 +151,7 @@ export class KafkaSource implements StreamSource {
       const isUnmeasured = cursors.every((cursor) => densityOf(cursor) === undefined);
       if (isUnmeasured && prefetcher.isFetching) await prefetcher.nextAnswer(request.signal);
     }
-    return { found: this.#cut(cursors, layout, request.maxBytes), isFinal };
+    return { found: this.#cut(cursors, layout, { ...request, from }), isFinal };
   }
 
   async #awaitAnswer(cursors: readonly Cursor[], waiting: AbortSignal): Promise<void> {
@@ -162,11 +165,11 @@ export class KafkaSource implements StreamSource {
   /** A cursor for each partition that exists. One that `from` does not know is read from its start. */
   async #seekAll({ from, until }: PollRequest, layout: Layout): Promise<Cursor[]> {
     const { subscription, prefetcher, loss } = this.#reader;
-    for (const key of Object.keys(from.offsets)) {
-      if (layout.partitions.has(key) || !this.#owns(key)) continue;
-      if (subscription.selects(parsePartitionKey(key))) loss.deleted(parsePartitionKey(key));
-    }
     if (loss.isFatal) await subscription.checkComplete(layout);
+    const kept = [...layout.partitions.values()].filter(
+      ({ key, topic }) => this.#owns(key) && !isReplaced(topic, from, layout),
+    );
+    const cuts = await this.#reader.truncations(kept, from);
     const cursors: Cursor[] = [];
     for (const [key, place] of layout.partitions) {
       let offset: number | undefined = from.offsets[key];
@@ -174,6 +177,9 @@ export class KafkaSource implements StreamSource {
       if (offset !== undefined && isReplaced(place.topic, from, layout)) {
         loss.replaced(place, offset);
         offset = 0;
+      } else if (cuts.has(key)) {
+        loss.truncated(place, offset, cuts.get(key) as number);
+        offset = cuts.get(key);
       }
       const cursor = prefetcher.seek(place, offset ?? 0);
       if (until === undefined) cursor.limit = Infinity;
@@ -211,15 +217,18 @@ export class KafkaSource implements StreamSource {
     });
   }
 
-  #cut(cursors: readonly Cursor[], layout: Layout, maxBytes: number): Omit<SourceRange, "lostRecords"> {
+  #cut(cursors: readonly Cursor[], layout: Layout, request: PollRequest): Omit<SourceRange, "lostRecords"> {
     // Readers that share the partitions share the limit too.
     const ownedPart = this.#request.owns === undefined ? 1 : cursors.length / layout.partitions.size;
-    const taken = shareOffsets(cursors, this.#options.maxOffsetsPerTrigger * ownedPart, maxBytes);
+    const maxOffsets = Math.min(this.#options.maxOffsetsPerTrigger * ownedPart, request.maxOffsets ?? Infinity);
+    const taken = shareOffsets(cursors, maxOffsets, request.maxBytes);
+    const { vanished } = request.from;
+    const where = { identity: layout.identity, epochs: layout.epochs, ...(vanished && { vanished }) };
     const byKey = (value: (cursor: Cursor, index: number) => number) =>
       Object.fromEntries(cursors.map((cursor, index) => [cursor.place.key, value(cursor, index)]));
     return {
-      from: { offsets: byKey((cursor) => cursor.position), identity: layout.identity },
-      to: { offsets: byKey((cursor, index) => cursor.position + taken[index]), identity: layout.identity },
+      from: { offsets: byKey((cursor) => cursor.position), ...where },
+      to: { offsets: byKey((cursor, index) => cursor.position + taken[index]), ...where },
       backlog: byKey((cursor, index) => cursor.lag - taken[index]),
       blocked: cursors.filter((cursor) => cursor.isBlocked).map((cursor) => cursor.place.key),
     };

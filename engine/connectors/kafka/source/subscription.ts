@@ -1,5 +1,6 @@
+import { type MillraceError, OutageError } from "../../../../platform/error.ts";
 import type { Position } from "../../../plan/table.ts";
-import { type ClusterInfo, type Log, partitionKey, type TopicPartition } from "../log.ts";
+import { type ClusterInfo, isForbidden, type Log, partitionKey, type TopicPartition } from "../log.ts";
 import { COMMITS_TOPIC, unknownPartition, unknownTopic } from "../topic-name.ts";
 
 /** What a source reads. */
@@ -12,6 +13,7 @@ export interface LivePartition extends TopicPartition {
   readonly key: string;
   readonly topicId: string | undefined;
   readonly leader: number;
+  readonly leaderEpoch?: number;
 }
 
 /** The selected partitions that exist at one moment. */
@@ -19,10 +21,11 @@ export interface Layout {
   /** By key, in order of topic and then number. */
   readonly partitions: ReadonlyMap<string, LivePartition>;
   readonly identity: NonNullable<Position["identity"]>;
+  readonly epochs: NonNullable<Position["epochs"]>;
 }
 
 const CLUSTER = "cluster";
-const topicIdentity = (topic: string) => `topic:${topic}`;
+export const topicIdentity = (topic: string) => `topic:${topic}`;
 
 /** Whether the topic is no longer the one that `position` was taken from. */
 export function isReplaced(topic: string, position: Position, layout: Layout): boolean {
@@ -30,6 +33,19 @@ export function isReplaced(topic: string, position: Position, layout: Layout): b
     const [before, now] = [position.identity?.[name], layout.identity[name]];
     return before !== undefined && now !== undefined && before !== now;
   });
+}
+
+export function hasTopic({ partitions }: Layout, topic: string): boolean {
+  return [...partitions.values()].some((place) => place.topic === topic);
+}
+
+export function staleMetadata(subject: string): OutageError {
+  return new OutageError("KAFKA_UNAVAILABLE", `A Kafka broker is behind the others in what it knows of ${subject}.`);
+}
+
+export function selectsTopic(selection: Selection, topic: string): boolean {
+  if (selection.kind === "subscribePattern") return topic !== COMMITS_TOPIC && selection.pattern.test(topic);
+  return selection.topics.includes(topic);
 }
 
 /** Keeps track of which partitions a selection stands for, and of where they are. */
@@ -51,8 +67,7 @@ export class Subscription {
 
   selects({ topic, partition }: TopicPartition): boolean {
     const selection = this.#selection;
-    if (selection.kind === "subscribePattern") return topic !== COMMITS_TOPIC && selection.pattern.test(topic);
-    if (selection.kind === "subscribe") return selection.topics.includes(topic);
+    if (selection.kind !== "assign") return selectsTopic(selection, topic);
     return selection.partitions.some((each) => each.topic === topic && each.partition === partition);
   }
 
@@ -67,6 +82,23 @@ export class Subscription {
       this.#freshUntil = performance.now() + this.#log.metadataMaxAgeMs;
     }
     return this.#layout;
+  }
+
+  /** For a topic of which `layout` lacks a partition that `position` has: the error that hides it, if it is not gone. */
+  async whyHidden(topic: string, position: Position, layout: Layout): Promise<MillraceError | undefined> {
+    const id = position.identity?.[topicIdentity(topic)];
+    // A topic never loses a partition.
+    if (id !== undefined && id === layout.identity[topicIdentity(topic)]) throw staleMetadata(`the topic ${topic}`);
+    if (hasTopic(layout, topic)) return undefined;
+    // A topic that is asked for by name is never left out for want of a right.
+    if (this.#selection.kind !== "subscribePattern") return undefined;
+    try {
+      if ((await this.#log.describe([topic])).topics.length === 0) return undefined;
+    } catch (error) {
+      if (isForbidden(error)) return error;
+      throw error;
+    }
+    throw staleMetadata(`the topic ${topic}`);
   }
 
   /** Throws if a topic or partition that was asked for by name is not in `layout`. */
@@ -91,14 +123,20 @@ export class Subscription {
   #select(cluster: ClusterInfo): Layout {
     const partitions = new Map<string, LivePartition>();
     const identity: Record<string, string> = cluster.id === undefined ? {} : { [CLUSTER]: cluster.id };
-    for (const { name, id, leaders } of cluster.topics.toSorted((a, b) => (a.name < b.name ? -1 : 1))) {
+    const epochs: Record<string, number> = {};
+    for (const { name, id, leaders, leaderEpochs = [] } of cluster.topics.toSorted((a, b) =>
+      a.name < b.name ? -1 : 1,
+    )) {
       for (const [partition, leader] of leaders.entries()) {
         const place = { topic: name, partition };
         if (!this.selects(place)) continue;
-        partitions.set(partitionKey(place), { ...place, key: partitionKey(place), topicId: id, leader });
+        const key = partitionKey(place);
+        // A recreated topic counts its epochs anew, so they mean nothing without its id.
+        if (id !== undefined && leaderEpochs[partition] >= 0) epochs[key] = leaderEpochs[partition];
+        partitions.set(key, { ...place, key, topicId: id, leader, leaderEpoch: epochs[key] });
         if (id !== undefined) identity[topicIdentity(name)] = id;
       }
     }
-    return { partitions, identity };
+    return { partitions, identity, epochs };
   }
 }

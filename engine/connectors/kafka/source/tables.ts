@@ -8,6 +8,7 @@ import { describePartition, parsePartitionKey } from "../log.ts";
 import { batchOfRun, recordSchema } from "../records/record-columns.ts";
 import { parseSourceOptions, type SourceOptions } from "./options.ts";
 import { KafkaSource } from "./stream-source.ts";
+import { selectsTopic } from "./subscription.ts";
 import { TopicReader } from "./topic-reader.ts";
 
 function optionsOf(request: ReadRequest, kind: "batch" | "stream"): SourceOptions {
@@ -39,6 +40,7 @@ export function kafkaStream(request: ReadRequest, context: ConnectorContext): St
     kind: "stream",
     name: options.name,
     schema: recordSchema(options.includeHeaders),
+    selects: (topic) => selectsTopic(options.selection, topic),
     open: async (open) => new KafkaSource(await openLog(options.connection, context.kafka), options, open, context),
   };
   connections.set(table, options.connection);

@@ -1,22 +1,38 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { OutageError } from "../../../../platform/error.ts";
 import type { Logger } from "../../../../platform/logger.ts";
-import type { Position } from "../../../plan/table.ts";
-import { describePartition, type Isolation, type Log, parsePartitionKey, type TopicPartition } from "../log.ts";
+import type { OpenSourceRequest, Position } from "../../../plan/table.ts";
+import {
+  describePartition,
+  type Isolation,
+  isForbidden,
+  type Log,
+  parsePartitionKey,
+  type TopicPartition,
+} from "../log.ts";
 import type { RecordRun } from "../records/record-run.ts";
 import { type RecordSlice, slicesOf } from "../records/record-slice.ts";
 import { walkRecords } from "../records/record-walk.ts";
-import { retrying } from "../retry.ts";
+import { FinalOutageError, retrying } from "../retry.ts";
 import type { Cursor, Tally } from "./cursor.ts";
 import { DataLoss } from "./data-loss.ts";
 import { type OffsetSpec, resolveOffsets } from "./offset-spec.ts";
 import { type FetchSettings, Prefetcher } from "./prefetcher.ts";
-import { isReplaced, type LivePartition, type Selection, Subscription } from "./subscription.ts";
+import {
+  isReplaced,
+  type Layout,
+  type LivePartition,
+  type Selection,
+  Subscription,
+  staleMetadata,
+} from "./subscription.ts";
 
 export interface ReaderSettings {
   readonly selection: Selection;
   readonly fetch: FetchSettings;
   readonly failOnDataLoss: boolean;
+  /** Shared by the readers that a query opens one after another. */
+  readonly history: { hasRead: boolean };
 }
 
 /** A new topic soon has leaders, whereas a wrong advertised address never heals and should be reported. */
@@ -36,13 +52,17 @@ export class TopicReader {
   readonly loss: DataLoss;
   readonly #log: Log;
   readonly #isolation: Isolation;
+  readonly #history: ReaderSettings["history"];
   readonly #closed = new AbortController();
 
-  constructor(log: Log, { selection, fetch, failOnDataLoss }: ReaderSettings, logger: Logger) {
+  constructor(log: Log, { selection, fetch, failOnDataLoss, history }: ReaderSettings, logger: Logger) {
+    this.#history = history;
     this.#log = log;
     this.#isolation = fetch.isolation;
     this.subscription = new Subscription(log, selection);
-    this.prefetcher = new Prefetcher(log, fetch);
+    this.prefetcher = new Prefetcher(log, fetch, () => {
+      history.hasRead = true;
+    });
     this.loss = new DataLoss(failOnDataLoss, logger);
   }
 
@@ -54,7 +74,8 @@ export class TopicReader {
         return await attempt();
       } catch (error) {
         this.subscription.invalidate();
-        throw error;
+        // Rights come and go while a cluster's ACLs are being changed. One that was never there is a mistake.
+        throw isForbidden(error) && this.#history.hasRead ? new FinalOutageError(error.code, error.message) : error;
       }
     });
   }
@@ -68,7 +89,7 @@ export class TopicReader {
       const layout = await this.subscription.layout();
       if (mustExist) await this.subscription.checkComplete(layout);
       const offsets = await resolveOffsets(this.#log, spec, [...layout.partitions.values()], this.#isolation);
-      return { offsets, identity: layout.identity };
+      return { offsets, identity: layout.identity, epochs: layout.epochs };
     };
     return this.patiently(resolve, this.#closed.signal, isFirstContact ? FIRST_CONTACT_MS : Infinity);
   }
@@ -77,6 +98,27 @@ export class TopicReader {
   async listEnds(places: readonly TopicPartition[], end: "earliest" | "latest" | "written"): Promise<number[]> {
     const queries = places.map((place) => ({ ...place, at: end === "written" ? ("latest" as const) : end }));
     return (await this.#log.listOffsets(queries, end === "written" ? "read_uncommitted" : this.#isolation)) as number[];
+  }
+
+  /**
+   * The partitions whose present leader lacks records from before `position`, with the offset up to which it has them.
+   * Its log may have grown again, so only the epochs tell (KIP-320).
+   */
+  async truncations(places: readonly LivePartition[], position: Position): Promise<Map<string, number>> {
+    const queries = places.flatMap((place) => {
+      const earlierEpoch = position.epochs?.[place.key];
+      if (earlierEpoch === undefined || place.leaderEpoch === undefined || earlierEpoch === place.leaderEpoch)
+        return [];
+      if (earlierEpoch > place.leaderEpoch) throw staleMetadata(describePartition(place));
+      return { ...place, earlierEpoch };
+    });
+    const ends = queries.length === 0 ? [] : await this.#log.epochEnds(queries);
+    return new Map(
+      queries.flatMap(({ key }, index) => {
+        const end = ends[index];
+        return end !== undefined && end < position.offsets[key] ? [[key, end]] : [];
+      }),
+    );
   }
 
   /** The records from `from` up to `to`, partition by partition. */
@@ -89,8 +131,9 @@ export class TopicReader {
     from: Position,
     to: Position,
     signal: AbortSignal,
+    fetching: NonNullable<OpenSourceRequest["fetching"]> = (wait) => wait,
   ): AsyncGenerator<{ slice: RecordSlice; tally: Tally }> {
-    for (const stretch of await this.patiently(() => this.#stretches(from, to), signal)) {
+    for (const stretch of await fetching(this.patiently(() => this.#stretches(from, to), signal))) {
       const { cursor } = stretch;
       const startOffset = cursor.position;
       const tally = { offsets: 0, bytes: 0 };
@@ -98,7 +141,7 @@ export class TopicReader {
         this.prefetcher.focus(cursor, stretch.endOffset);
         const [chunk] = cursor.chunks;
         if (chunk === undefined) {
-          await this.patiently(() => this.#awaitChunk(stretch, to, signal), signal);
+          await fetching(this.patiently(() => this.#awaitChunk(stretch, to, signal), signal));
           continue;
         }
         for (const slice of slicesOf(cursor.place, chunk, cursor.position, stretch.endOffset)) {
@@ -132,10 +175,16 @@ export class TopicReader {
     for (const key of keys) {
       const place = layout.partitions.get(key);
       const [startOffset, endOffset] = [from.offsets[key] ?? 0, to.offsets[key]];
+      if (place === undefined) await this.#checkGone(parsePartitionKey(key), to, layout);
       if (place === undefined || isReplaced(place.topic, to, layout)) {
         this.loss.offsetsGone(parsePartitionKey(key), startOffset, endOffset);
       } else stretches.push({ cursor: this.prefetcher.seek(place, startOffset), endOffset });
     }
+    const cuts = await this.truncations(
+      stretches.map(({ cursor }) => cursor.place),
+      to,
+    );
+    for (const stretch of stretches) this.#cutAt(stretch, cuts.get(stretch.cursor.place.key) ?? Infinity);
     const unseen = stretches.filter(({ cursor, endOffset }) => endOffset > (cursor.endOffset ?? 0));
     const ends = await this.listEnds(
       unseen.map(({ cursor }) => cursor.place),
@@ -146,6 +195,13 @@ export class TopicReader {
       stretch.cursor.endOffset = stretch.endOffset;
     });
     return stretches.sort((a, b) => comparePlaces(a.cursor.place, b.cursor.place));
+  }
+
+  /** Throws if the records of a partition that `layout` lacks are still there, so that they do not count as lost. */
+  async #checkGone(place: TopicPartition, to: Position, layout: Layout): Promise<void> {
+    if (!this.subscription.selects(place)) return;
+    const refusal = await this.subscription.whyHidden(place.topic, to, layout);
+    if (refusal !== undefined) throw new FinalOutageError(refusal.code, refusal.message);
   }
 
   /** Shortens a stretch that reaches past the end of its partition. */
@@ -164,8 +220,13 @@ export class TopicReader {
       signal.throwIfAborted();
       const layout = await this.subscription.layout();
       const place = layout.partitions.get(cursor.place.key);
+      if (place === undefined) await this.#checkGone(cursor.place, to, layout);
       if (place === undefined || isReplaced(place.topic, to, layout)) return this.#cutAt(stretch, 0);
+      if (place.leaderEpoch !== cursor.place.leaderEpoch) {
+        this.#cutAt(stretch, (await this.truncations([place], to)).get(place.key) ?? Infinity);
+      }
       this.prefetcher.seek(place, cursor.position);
+      if (cursor.position >= stretch.endOffset) return;
       cursor.raiseProblem();
       if (cursor.problem === "outOfRange") return this.#skipLost(stretch);
       if (cursor.chunks.length > 0) return;

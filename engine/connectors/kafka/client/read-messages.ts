@@ -1,24 +1,27 @@
 import type { BrokerAddress } from "../connection/settings.ts";
 import {
   type AbortedTransaction,
+  type EpochQuery,
   type FetchRequest,
-  type OutgoingBatch,
-  type PartitionOffset,
+  type Isolation,
+  type OffsetQuery,
   partitionKey,
 } from "../log.ts";
-import { byTopic, type Message, ownMessage } from "./message.ts";
+import { byTopic, type Message, ownMessage, readByPartition } from "./message.ts";
 
-/** The messages that we need newer than kafkajs has them, or without its copies. The field order is Kafka's. */
+/** The messages of a reader that we need newer than kafkajs has them, or without its copies. The field order is Kafka's. */
 
 export interface MetadataReply {
   readonly brokers: readonly (BrokerAddress & { readonly id: number })[];
   readonly clusterId: string | null;
+  readonly controller: number;
   readonly topics: readonly {
     readonly errorCode: number;
     readonly name: string;
     readonly id: string | undefined;
     readonly isInternal: boolean;
     readonly leaders: readonly number[];
+    readonly leaderEpochs: readonly number[];
   }[];
 }
 
@@ -41,7 +44,7 @@ export function metadata(topics: readonly string[] | null, mayCreate: boolean): 
         return broker;
       });
       const clusterId = wire.string();
-      wire.int32(); // controller
+      const controller = wire.int32();
       const described = wire.structs(() => {
         const head = {
           errorCode: wire.int16(),
@@ -51,19 +54,17 @@ export function metadata(topics: readonly string[] | null, mayCreate: boolean): 
         const isInternal = wire.int8() !== 0;
         const partitions = wire.structs(() => {
           wire.int16(); // an error, which the leader's absence also tells
-          const partition = { number: wire.int32(), leader: wire.int32() };
-          if (version >= 7) wire.int32(); // leader epoch
+          const partition = { number: wire.int32(), leader: wire.int32(), epoch: version >= 7 ? wire.int32() : -1 };
           for (let lists = version >= 5 ? 3 : 2; lists > 0; lists--) wire.skipInt32s(); // replicas: all, in sync, offline
           return partition;
         });
         if (version >= 8) wire.int32(); // authorized operations
-        return {
-          ...head,
-          isInternal,
-          leaders: partitions.sort((a, b) => a.number - b.number).map((each) => each.leader),
-        };
+        partitions.sort((a, b) => a.number - b.number);
+        // Before version 9, an epoch could be stale while its partition was being moved.
+        const leaderEpochs = partitions.map(({ epoch }) => (version >= 9 ? epoch : -1));
+        return { ...head, isInternal, leaders: partitions.map(({ leader }) => leader), leaderEpochs };
       });
-      return { brokers, clusterId, topics: described };
+      return { brokers, clusterId, controller, topics: described };
     },
   });
 }
@@ -99,7 +100,7 @@ export function fetch({ partitions, maxBytes, waitMs, isolation }: FetchRequest)
         else wire.string(each.topic);
         wire.structs(each.partitions, (asked) => {
           wire.int32(asked.partition);
-          if (version >= 9) wire.int32(-1); // any leader epoch
+          if (version >= 9) wire.int32(asked.leaderEpoch ?? -1);
           wire.int64(asked.offset);
           if (version >= 12) wire.int32(-1); // last fetched epoch
           if (version >= 5) wire.int64(-1); // a replica's start offset
@@ -130,72 +131,60 @@ export function fetch({ partitions, maxBytes, waitMs, isolation }: FetchRequest)
   });
 }
 
-export interface ProducedPartition {
-  readonly errorCode: number;
-  readonly errorMessage: string | null;
-}
+/** By partition key. The offset is -1 where there is none. */
+export type OffsetsReply = ReadonlyMap<string, { readonly errorCode: number; readonly offset: number }>;
 
-/** The reply is by partition key. */
-export function produce(
-  batches: readonly OutgoingBatch[],
-  transactionalId: string | null,
-  timeoutMs: number,
-): Message<ReadonlyMap<string, ProducedPartition>> {
+const ENDS = { latest: -1, earliest: -2 };
+
+/** Version 4 has the leader's epoch, so that a former leader cannot answer with the end of its own log. */
+export function listOffsets(queries: readonly OffsetQuery[], isolation: Isolation): Message<OffsetsReply> {
   return ownMessage({
-    name: "Produce",
-    versions: [3, 8],
-    flexibleFrom: 9,
-    write(wire) {
-      wire.string(transactionalId).int16(-1).int32(timeoutMs); // acknowledged by all replicas in sync
-      wire.structs(byTopic(batches), ({ topic, partitions }) =>
-        wire.string(topic).structs(partitions, ({ partition, bytes }) => wire.int32(partition).bytes(bytes)),
+    name: "ListOffsets",
+    versions: [2, 5],
+    flexibleFrom: 6,
+    write(wire, version) {
+      wire.int32(-1).int8(isolation === "read_committed" ? 1 : 0); // not a replica
+      wire.structs(byTopic(queries), ({ topic, partitions }) =>
+        wire.string(topic).structs(partitions, ({ partition, leaderEpoch = -1, at }) => {
+          wire.int32(partition);
+          if (version >= 4) wire.int32(leaderEpoch);
+          wire.int64(typeof at === "number" ? at : ENDS[at]);
+        }),
       );
     },
     read(wire, version) {
-      const produced = new Map<string, ProducedPartition>();
-      wire.structs(() => {
-        const topic = wire.string() ?? "";
-        wire.structs(() => {
-          const key = partitionKey({ topic, partition: wire.int32() });
-          const errorCode = wire.int16();
-          wire.skip(version >= 5 ? 24 : 16); // base offset, append time, start offset
-          const recordErrors = version >= 8 ? wire.structs(() => ({ index: wire.int32(), text: wire.string() })) : [];
-          const errorMessage = version >= 8 ? wire.string() : null;
-          produced.set(key, { errorCode, errorMessage: recordErrors[0]?.text ?? errorMessage });
-        });
+      wire.int32(); // throttle time
+      return readByPartition(wire, () => {
+        const [partition, errorCode] = [wire.int32(), wire.int16()];
+        wire.int64(); // the record's time
+        const offset = wire.int64();
+        if (version >= 4) wire.int32(); // its leader epoch
+        return { partition, errorCode, offset };
       });
-      return produced;
     },
   });
 }
 
-export interface OffsetFetchReply {
-  readonly errorCode: number;
-  readonly offsets: readonly (PartitionOffset & { readonly errorCode: number })[];
-}
-
-/** All of a group's offsets. Version 7 can refuse to answer while a transaction that holds some is still ending. */
-export function offsetFetch(group: string): Message<OffsetFetchReply> {
+export function offsetForLeaderEpoch(queries: readonly EpochQuery[]): Message<OffsetsReply> {
   return ownMessage({
-    name: "OffsetFetch",
-    versions: [3, 7],
-    flexibleFrom: 6,
-    write(wire, version) {
-      wire.string(group).structs(null, () => {});
-      if (version >= 7) wire.int8(1);
+    name: "OffsetForLeaderEpoch",
+    versions: [3, 4],
+    flexibleFrom: 4,
+    write(wire) {
+      wire.int32(-1); // not a replica
+      wire.structs(byTopic(queries), ({ topic, partitions }) =>
+        wire.string(topic).structs(partitions, ({ partition, leaderEpoch = -1, earlierEpoch }) => {
+          wire.int32(partition).int32(leaderEpoch).int32(earlierEpoch);
+        }),
+      );
     },
-    read(wire, version) {
+    read(wire) {
       wire.int32(); // throttle time
-      const topics = wire.structs(() => {
-        const topic = wire.string() ?? "";
-        return wire.structs(() => {
-          const committed = { topic, partition: wire.int32(), offset: wire.int64() };
-          if (version >= 5) wire.int32(); // leader epoch
-          wire.string(); // metadata
-          return { ...committed, errorCode: wire.int16() };
-        });
+      return readByPartition(wire, () => {
+        const [errorCode, partition] = [wire.int16(), wire.int32()];
+        wire.int32(); // the last epoch that the leader has, up to the one asked for
+        return { partition, errorCode, offset: wire.int64() };
       });
-      return { offsets: topics.flat(), errorCode: wire.int16() };
     },
   });
 }
