@@ -69,6 +69,7 @@ export class DeltaWriter {
 
   /** Makes the table, or its new columns, if they are not there. */
   async prepareTable(): Promise<void> {
+    await this.log.storage.checkCreate?.();
     const isNew = (await this.log.latest()).version < 0;
     await this.log.commit(isNew ? "CREATE TABLE" : "ADD COLUMNS", (state) => this.#targetIn(state).changes);
   }
@@ -84,6 +85,7 @@ export class DeltaWriter {
     rows: AsyncIterable<Batch>,
     { operation, signal, marks = [], alwaysMarks, alsoCommit }: Append,
   ): Promise<boolean> {
+    await this.log.storage.checkCreate?.();
     const target = this.#targetIn(await this.log.latest());
     this.#target = target;
     const files = await this.#writeFiles(rows, target, signal);
