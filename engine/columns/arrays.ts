@@ -1,7 +1,9 @@
 import type { DataType } from "../../schemas/data-type.ts";
 import type { NumberArray } from "./column.ts";
+import { claimMemory, grownLength } from "./memory-meter.ts";
 
 interface NumberArrayClass {
+  readonly BYTES_PER_ELEMENT: number;
   new (length: number): NumberArray;
   new (memory: ArrayBufferLike, byteOffset: number, length: number): NumberArray;
 }
@@ -19,12 +21,28 @@ export function numberArrayClass({ kind }: DataType): NumberArrayClass {
 }
 
 export function numberArray(type: DataType, length: number): NumberArray {
-  return new (numberArrayClass(type))(length);
+  const kind = numberArrayClass(type);
+  claimMemory(kind.BYTES_PER_ELEMENT * length);
+  return new kind(length);
+}
+
+/** For offsets, row numbers and the words of wide values. */
+export function wordArray(length: number): Int32Array<ArrayBuffer> {
+  claimMemory(4 * length);
+  return new Int32Array(length);
+}
+
+/** Its contents are not cleared. */
+export function byteArray(length: number): Buffer {
+  claimMemory(length);
+  return Buffer.allocUnsafeSlow(length);
 }
 
 /** A typed array of the same kind with at least `length` elements, holding what `array` holds. */
 export function grown<T extends NumberArray | Uint8Array>(array: T, length: number): T {
-  const larger = new (array.constructor as new (length: number) => T)(Math.max(length, 2 * array.length));
+  const capacity = Math.max(length, grownLength(array.length, array.BYTES_PER_ELEMENT));
+  claimMemory(array.BYTES_PER_ELEMENT * capacity);
+  const larger = new (array.constructor as new (length: number) => T)(capacity);
   larger.set(array);
   return larger;
 }

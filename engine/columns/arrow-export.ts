@@ -7,6 +7,7 @@ import type { Batch } from "./batch.ts";
 import { bitmapBytes, isNullAt } from "./bitmap.ts";
 import { BytesBuilder, columnOf } from "./builder.ts";
 import type { BytesColumn, Column, ObjectColumn } from "./column.ts";
+import { claimMemory } from "./memory-meter.ts";
 
 function toArrowField({ name, type, nullable }: Field): arrow.Field {
   return new arrow.Field(name, toArrowType(type), nullable || type.kind === "null");
@@ -212,6 +213,7 @@ class CollectingWriter extends arrow.RecordBatchStreamWriter {
   }
 
   take(): Buffer {
+    claimMemory(this.#pieces.reduce((bytes, piece) => bytes + piece.length, 0));
     return Buffer.concat(this.#pieces.splice(0));
   }
 }

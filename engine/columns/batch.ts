@@ -9,6 +9,8 @@ import { rowRange, takeColumn } from "./take.ts";
 
 /** Rows that producers aim to put in a batch: enough to hide per-batch costs, few enough to stay in the CPU's cache. */
 export const BATCH_ROWS = 4096;
+/** Where memory is short, wide rows make a batch full at this size. */
+export const WIDE_BATCH_BYTES = 2 * 2 ** 20;
 
 /** Columns of equal length. Their names are in the plan, and there may be none. */
 export interface Batch {
@@ -61,6 +63,16 @@ export function concatBatches(types: readonly DataType[], batches: readonly Batc
   return { length: batches.reduce((rows, batch) => rows + batch.length, 0), columns };
 }
 
-export function batchBytes(batch: Batch): number {
-  return batch.columns.reduce((bytes, column) => bytes + columnBytes(column), 0);
+export function batchBytes(batch: Batch, start = 0, end = batch.length): number {
+  return batch.columns.reduce((bytes, column) => bytes + columnBytes(column, start, end), 0);
+}
+
+/** The rows in batches of at most `WIDE_BATCH_BYTES`, or of one row, for whoever is about to copy or encode them. */
+export function* inNarrowBatches(batch: Batch, start = 0, end = batch.length): Iterable<Batch> {
+  if (end - start <= 1 || batchBytes(batch, start, end) <= WIDE_BATCH_BYTES) yield sliceBatch(batch, start, end);
+  else {
+    const middle = (start + end) >>> 1;
+    yield* inNarrowBatches(batch, start, middle);
+    yield* inNarrowBatches(batch, middle, end);
+  }
 }

@@ -1,7 +1,7 @@
 import { LimitError } from "../../platform/error.ts";
 import type { ArrayType, DataType, MapType, StructType } from "../../schemas/data-type.ts";
 import type { Integer, MapValue, Value } from "../../schemas/value.ts";
-import { grown, numberArray, withCopy, withOffsets } from "./arrays.ts";
+import { byteArray, grown, numberArray, withCopy, withOffsets, wordArray } from "./arrays.ts";
 import { bitmapBytes, isNullAt, type Validity } from "./bitmap.ts";
 import {
   BooleanColumn,
@@ -17,8 +17,9 @@ import {
   ObjectColumn,
   StructColumn,
 } from "./column.ts";
+import { claimMemory, grownLength } from "./memory-meter.ts";
 import { sliceColumn } from "./take.ts";
-import { copyBytes, encodeUtf8 } from "./utf8.ts";
+import { copyBytes, encodeUtf8, utf8Room } from "./utf8.ts";
 import { writeInt64, writeInt128 } from "./words.ts";
 
 /** Arrow's offsets are 32-bit. */
@@ -137,7 +138,7 @@ export class Int64Builder extends Builder {
 
   constructor(type: DataType, capacity: number) {
     super(type);
-    this.words = new Int32Array(2 * capacity);
+    this.words = wordArray(2 * capacity);
   }
 
   append(value: Integer | null): void {
@@ -170,7 +171,7 @@ export class DecimalBuilder extends Builder {
 
   constructor(type: DataType, capacity: number) {
     super(type);
-    this.words = new Int32Array(4 * capacity);
+    this.words = wordArray(4 * capacity);
   }
 
   append(value: Integer | null): void {
@@ -198,8 +199,8 @@ export class BytesBuilder extends Builder {
 
   constructor(type: DataType, capacity: number) {
     super(type);
-    this.data = Buffer.allocUnsafeSlow(8 * capacity);
-    this.offsets = new Int32Array(capacity + 1);
+    this.data = byteArray(8 * capacity);
+    this.offsets = wordArray(capacity + 1);
   }
 
   /** Makes room for a row of up to `bytes`, and returns where it starts in `data`. */
@@ -222,7 +223,7 @@ export class BytesBuilder extends Builder {
 
   append(value: string | Uint8Array | null): void {
     if (typeof value === "string") {
-      const at = this.reserve(3 * value.length);
+      const at = this.reserve(utf8Room(value));
       this.commit(encodeUtf8(value, this.data, at));
     } else if (value === null) {
       this.markNull();
@@ -253,7 +254,7 @@ export class BytesBuilder extends Builder {
     if (needed > MAX_COLUMN_BYTES) {
       throw new LimitError("COLUMN_TOO_LARGE", `One batch of a ${this.type} column would hold more than 2 GiB.`);
     }
-    const larger = Buffer.allocUnsafeSlow(Math.min(MAX_COLUMN_BYTES, Math.max(needed, 2 * this.data.length)));
+    const larger = byteArray(Math.min(MAX_COLUMN_BYTES, Math.max(needed, grownLength(this.data.length))));
     this.data.copy(larger, 0, 0, used);
     this.data = larger;
   }
@@ -267,7 +268,7 @@ abstract class RepeatedBuilder extends Builder {
   constructor(type: DataType, capacity: number, childTypes: readonly DataType[]) {
     super(type);
     this.children = childTypes.map((childType) => createBuilder(childType, capacity));
-    this.offsets = new Int32Array(capacity + 1);
+    this.offsets = wordArray(capacity + 1);
   }
 
   commit(): void {
@@ -377,6 +378,7 @@ class ObjectBuilder extends Builder {
 
   append(value: Value): void {
     if (value === null) this.markNull();
+    claimMemory(16);
     this.values[this.length++] = value;
   }
 

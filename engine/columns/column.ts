@@ -1,6 +1,7 @@
 import type { ArrayType, DataType, MapType, StructType } from "../../schemas/data-type.ts";
 import type { Integer, MapValue, Value } from "../../schemas/value.ts";
 import { isNullAt, isSet, type Validity } from "./bitmap.ts";
+import { claimMemory } from "./memory-meter.ts";
 import { decodeUtf8 } from "./utf8.ts";
 import { readInt64, readInt128 } from "./words.ts";
 
@@ -148,6 +149,7 @@ export class BytesColumn extends BaseColumn {
 }
 
 function valuesBetween(column: Column, start: number, end: number): Value[] {
+  claimMemory(16 * (end - start));
   const values: Value[] = [];
   for (let i = start; i < end; i++) values.push(column.get(i));
   return values;
@@ -201,6 +203,7 @@ export class StructColumn extends BaseColumn<StructType> {
   }
 
   get(row: number): Value[] | null {
+    claimMemory(16 * this.children.length);
     return isNullAt(this.validity, row) ? null : this.children.map((child) => child.get(row));
   }
 }

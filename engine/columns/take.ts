@@ -1,4 +1,4 @@
-import { numberArray } from "./arrays.ts";
+import { numberArray, wordArray } from "./arrays.ts";
 import { takeBits, takeValidity } from "./bitmap.ts";
 import {
   BooleanColumn,
@@ -12,9 +12,10 @@ import {
   ObjectColumn,
   StructColumn,
 } from "./column.ts";
+import { claimMemory } from "./memory-meter.ts";
 
 function takeWords(words: Int32Array, rows: Int32Array, width: number): Int32Array {
-  const taken = new Int32Array(width * rows.length);
+  const taken = wordArray(width * rows.length);
   for (let i = 0; i < rows.length; i++) {
     const row = rows[i];
     if (row >= 0) for (let word = 0; word < width; word++) taken[width * i + word] = words[width * row + word];
@@ -24,11 +25,14 @@ function takeWords(words: Int32Array, rows: Int32Array, width: number): Int32Arr
 
 /** The new offsets of a list or map, and the rows of its children that they cover. */
 function takeRanges(offsets: Int32Array, rows: Int32Array): [Int32Array, Int32Array] {
-  const taken = new Int32Array(rows.length + 1);
+  const taken = wordArray(rows.length + 1);
+  // The total is kept apart, since an offset wraps around where it is too large to take.
+  let total = 0;
   for (let i = 0; i < rows.length; i++) {
-    taken[i + 1] = taken[i] + (rows[i] < 0 ? 0 : offsets[rows[i] + 1] - offsets[rows[i]]);
+    if (rows[i] >= 0) total += offsets[rows[i] + 1] - offsets[rows[i]];
+    taken[i + 1] = total;
   }
-  const childRows = new Int32Array(taken[rows.length]);
+  const childRows = wordArray(total);
   for (let i = 0; i < rows.length; i++) {
     for (let at = taken[i]; at < taken[i + 1]; at++) childRows[at] = offsets[rows[i]] + at - taken[i];
   }
@@ -69,6 +73,7 @@ export function takeColumn(column: Column, rows: Int32Array): Column {
       return new StructColumn(column.type, length, validity, children);
     }
     case "object": {
+      claimMemory(8 * length);
       const values = Array.from(rows, (row) => (row < 0 ? null : column.values[row]));
       return new ObjectColumn(column.type, length, validity, values);
     }
@@ -77,7 +82,7 @@ export function takeColumn(column: Column, rows: Int32Array): Column {
 
 /** The row numbers from `start` up to `end`. */
 export function rowRange(start: number, end: number): Int32Array {
-  const rows = new Int32Array(end - start);
+  const rows = wordArray(end - start);
   for (let i = 0; i < rows.length; i++) rows[i] = start + i;
   return rows;
 }

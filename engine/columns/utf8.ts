@@ -1,5 +1,8 @@
+import { claimMemory } from "./memory-meter.ts";
+
 const CACHE_BITS = 13;
 const LONGEST_CACHED = 24;
+const LEAST_MEASURED = 2 ** 16;
 /** A slot's length, and then its bytes. */
 const SLOT_WORDS = 8;
 const recent: string[] = new Array(2 ** CACHE_BITS).fill("");
@@ -17,7 +20,10 @@ export function wordAt(data: Uint8Array, at: number, end: number): number {
  */
 export function decodeUtf8(data: Buffer, start: number, end: number): string {
   const length = end - start;
-  if (length > LONGEST_CACHED) return data.toString("utf8", start, end);
+  if (length > LONGEST_CACHED) {
+    claimMemory(length);
+    return data.toString("utf8", start, end);
+  }
   let hash = 0;
   for (let i = start; i < end; i += 4) hash = Math.imul((hash >>> 15) ^ hash ^ wordAt(data, i, end), 0x9e3779b1);
   const slot = hash >>> (32 - CACHE_BITS);
@@ -33,7 +39,12 @@ export function decodeUtf8(data: Buffer, start: number, end: number): string {
   return recent[slot];
 }
 
-/** Writes `text` at `at` and returns the position after it. There must be room for three bytes a character. */
+/** Enough bytes for `text`. Only long text is worth measuring. */
+export function utf8Room(text: string): number {
+  return text.length < LEAST_MEASURED ? 3 * text.length : Buffer.byteLength(text);
+}
+
+/** Writes `text` at `at` and returns the position after it. There must be `utf8Room` for it. */
 export function encodeUtf8(text: string, data: Buffer, at: number): number {
   if (text.length > 32) return at + data.write(text, at);
   for (let i = 0; i < text.length; i++) {

@@ -1,4 +1,5 @@
 import type { Value } from "../../schemas/value.ts";
+import { wordArray } from "../columns/arrays.ts";
 import { isNullAt } from "../columns/bitmap.ts";
 import type { Column } from "../columns/column.ts";
 import { type Comparator, comparatorFor, compareSpans } from "../columns/compare.ts";
@@ -62,7 +63,7 @@ const ROWS_PER_TURN = 2 ** 15;
 /** The row numbers below `length` in order. A stable merge sort, which unlike the built-in one can pause and be cancelled. */
 export async function sortRows(length: number, compare: Comparator<number>, run: Run): Promise<Int32Array> {
   let from = rowRange(0, length);
-  let to: Int32Array = new Int32Array(length);
+  let to: Int32Array = wordArray(length);
   let written = 0;
   for (let width = 1; width < length; width *= 2) {
     for (let start = 0; start < length; start += 2 * width) {

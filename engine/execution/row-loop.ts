@@ -1,8 +1,9 @@
 import { type Code, type Compiled, joinCode, js } from "../../platform/code.ts";
 import { grown } from "../columns/arrays.ts";
-import { BATCH_ROWS, type Batch } from "../columns/batch.ts";
+import { BATCH_ROWS, type Batch, WIDE_BATCH_BYTES } from "../columns/batch.ts";
 import { columnOf, createBuilder } from "../columns/builder.ts";
 import { BytesColumn, type Column, NumberColumn } from "../columns/column.ts";
+import { claimedBytes, isMetered } from "../columns/memory-meter.ts";
 import { takeOrigin } from "../columns/origin.ts";
 import { takeColumn } from "../columns/take.ts";
 import type { BatchEvaluator } from "../functions/definition.ts";
@@ -22,7 +23,7 @@ interface Chunk {
   readonly columns: readonly Column[];
 }
 
-type Loop = (columns: readonly Column[], start: number, length: number, context: RowFaults) => Chunk;
+type Loop = (columns: readonly Column[], start: number, length: number, context: RowFaults, mostBytes: number) => Chunk;
 
 function select(column: Column, rows: Int32Array | undefined): Column {
   return rows === undefined ? column : takeColumn(column, rows);
@@ -93,14 +94,21 @@ function generateLoop(
       return { next: count, rows: kept, columns: [${joinCode(results)}] };
     };`);
   }
+  const claimed = isMetered() ? js`${body.constant(claimedBytes)}()` : undefined;
+  const hasRoom = [
+    js`row < length`,
+    ...(multiplies ? [js`count < ${BATCH_ROWS}`] : []),
+    ...(claimed && builders.length > 0 ? [js`(count === 0 || ${claimed} - claimedBefore < mostBytes)`] : []),
+  ];
   return unit.program.compile(js`let spare = new Int32Array(0);
-  return function loop(columns, start, length, context) {
+  return function loop(columns, start, length, context${claimed ? js`, mostBytes` : js``}) {
     ${unit.prologue}
     if (spare.length < length - start) spare = new Int32Array(length - start);
     let rows = spare;
     let count = 0;
     let row = start;
-    for (; row < length${multiplies ? js` && count < ${BATCH_ROWS}` : js``}; row++) {
+    ${claimed ? js`const claimedBefore = ${claimed};` : js``}
+    for (; ${joinCode(hasRoom, js` && `)}; row++) {
       const before = count;
       try {
         ${body.statements}
@@ -126,11 +134,11 @@ export class RowLoop {
     this.#evaluators = unit.evaluators;
   }
 
-  /** The output in batches, none of them empty. There are several only if a step multiplies rows. */
+  /** The output in batches, none of them empty. There are several only if a step multiplies rows, or under a meter if they are wide. */
   *run(batch: Batch, run: Run): Iterable<Batch> {
     const faults = new RowFaults(run, batch.origin);
     for (let start = 0; start < batch.length; ) {
-      const { next, rows, columns } = this.#loop.value(batch.columns, start, batch.length, faults);
+      const { next, rows, columns } = this.#loop.value(batch.columns, start, batch.length, faults, WIDE_BATCH_BYTES);
       const origin = rows === undefined ? batch.origin : takeOrigin(batch.origin, rows);
       const output = faults.survivors({ length: rows?.length ?? batch.length, columns, origin }, rows);
       if (output.length > 0) yield output;
@@ -140,7 +148,7 @@ export class RowLoop {
 
   /** For a loop that multiplies no rows: its output, and which input rows gave it unless all did. */
   apply(batch: Batch, run: Run): { readonly rows: Int32Array | undefined; readonly columns: readonly Column[] } {
-    return this.#loop.value(batch.columns, 0, batch.length, new RowFaults(run, batch.origin));
+    return this.#loop.value(batch.columns, 0, batch.length, new RowFaults(run, batch.origin), Number.POSITIVE_INFINITY);
   }
 
   source(): string {

@@ -1,5 +1,7 @@
 import { LimitError } from "../../platform/error.ts";
-import { encodeUtf8 } from "../columns/utf8.ts";
+import { byteArray } from "../columns/arrays.ts";
+import { grownLength } from "../columns/memory-meter.ts";
+import { encodeUtf8, utf8Room } from "../columns/utf8.ts";
 import { asView } from "./view.ts";
 
 /** Arrow's offsets are 32-bit. */
@@ -12,7 +14,7 @@ export class ByteWriter {
   at = 0;
 
   constructor(capacityBytes: number) {
-    this.data = Buffer.allocUnsafeSlow(capacityBytes);
+    this.data = byteArray(capacityBytes);
     this.view = asView(this.data);
   }
 
@@ -28,7 +30,7 @@ export class ByteWriter {
   }
 
   text(value: string): void {
-    const at = this.reserve(3 * value.length);
+    const at = this.reserve(utf8Room(value));
     this.at = encodeUtf8(value, this.data, at);
   }
 
@@ -38,7 +40,7 @@ export class ByteWriter {
 
   #grow(needed: number): void {
     if (needed > MAX_BYTES) throw new LimitError("COLUMN_TOO_LARGE", "One encoded batch would hold more than 2 GiB.");
-    const larger = Buffer.allocUnsafeSlow(Math.min(MAX_BYTES, Math.max(needed, 2 * this.data.length)));
+    const larger = byteArray(Math.min(MAX_BYTES, Math.max(needed, grownLength(this.data.length))));
     this.data.copy(larger, 0, 0, this.at);
     this.data = larger;
     this.view = asView(larger);

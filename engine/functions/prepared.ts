@@ -1,6 +1,7 @@
 import type { Value } from "../../schemas/value.ts";
 import { memoize } from "../../schemas/values/memoize.ts";
 import type { Argument } from "./definition.ts";
+import { claimToCompile } from "./text/pieces.ts";
 
 const CACHED_PER_CALL = 64;
 
@@ -17,8 +18,12 @@ export function prepared<T extends object | null>(
   argument: Argument | undefined,
   prepare: (text: string) => T,
 ): (text: string) => T {
+  const compile = (text: string) => {
+    claimToCompile(text);
+    return prepare(text);
+  };
   const text = constantOf(argument);
-  if (typeof text !== "string") return memoize(CACHED_PER_CALL, prepare);
-  const ready = prepare(text);
+  if (typeof text !== "string") return memoize(CACHED_PER_CALL, compile);
+  const ready = compile(text);
   return () => ready;
 }

@@ -1,5 +1,5 @@
 import type { DataType } from "../../../schemas/data-type.ts";
-import { grown } from "../arrays.ts";
+import { grown, wordArray } from "../arrays.ts";
 import type { Column } from "../column.ts";
 import { generateProbe, type Probe } from "./key-probe.ts";
 import { RowCodec } from "./row-codec.ts";
@@ -95,7 +95,7 @@ export class KeyTable {
 
   #grow(): void {
     const old = this.#slots;
-    const slots = new Int32Array(2 * old.length);
+    const slots = wordArray(2 * old.length);
     const mask = slots.length - 2;
     for (let from = 0; from < old.length; from += 2) {
       if (old[from + 1] === 0) continue;

@@ -3,6 +3,7 @@ import { BOOLEAN, type DataType } from "../../../schemas/data-type.ts";
 import { BytesColumn, layoutOf } from "../../columns/column.ts";
 import type { Expression, ExpressionOf } from "../../plan/logical/expression.ts";
 import type { Block } from "./block.ts";
+import { emitClaimed } from "./claims.ts";
 import { comparison, emitNullSafeEquals, fitsInSet } from "./comparison.ts";
 import { emitFromObject } from "./from-object.ts";
 import { fieldsReadBy } from "./lambda-reads.ts";
@@ -122,10 +123,9 @@ function emitCast(block: Block, cast: ExpressionOf<"cast">, operand: Operand): O
   }
   const value = emitValue(block, operand);
   if (convert === undefined) return valueOperand(type, value);
-  return valueOperand(
-    type,
-    block.define("cast", js`${value} === null ? null : ${block.constant(convert, "cast")}(${value})`),
-  );
+  const call = js`${block.constant(convert, "cast")}(${value})`;
+  const converted = emitClaimed(block, call, type, [{ type: operand.type, code: value }]);
+  return valueOperand(type, block.define("cast", js`${value} === null ? null : ${converted}`));
 }
 
 /** Three-valued AND and OR. `decisive` is the value that settles the result. */
@@ -188,7 +188,9 @@ function emitCall(block: Block, call: ExpressionOf<"call">): Operand {
   const { body, nulls, varies } = call.binding;
   const invoke = (inner: Block, operands: readonly Operand[]) => {
     const values = operands.map((operand) => emitValue(inner, operand));
-    return js`${inner.constant(body, "body")}(${joinCode(varies === "clock" ? [...values, js`context.nowMicros`] : values)})`;
+    const code = js`${inner.constant(body, "body")}(${joinCode(varies === "clock" ? [...values, js`context.nowMicros`] : values)})`;
+    const args = operands.map(({ type }, index) => ({ type, code: values[index] }));
+    return emitClaimed(inner, code, call.type, args);
   };
   if (nulls !== "pass") return emitUnlessNull(block, call, invoke);
   const operands = call.args.map((arg) => emitExpression(block, arg));
@@ -202,7 +204,7 @@ function emitLambda(block: Block, { type, params, args }: ExpressionOf<"lambda">
     body.bind(param.id, valueOperand(param.type, name));
     return name;
   });
-  body.add(js`return ${emitEvaluation(body, args[0])};`);
+  body.add(js`return ${emitClaimed(body, emitEvaluation(body, args[0]), args[0].type, [])};`);
   const lambda = js`(${joinCode(names)}) => {
     ${body.statements}
   }`;

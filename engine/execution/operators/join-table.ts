@@ -1,3 +1,4 @@
+import { wordArray } from "../../columns/arrays.ts";
 import { BATCH_ROWS, type Batch } from "../../columns/batch.ts";
 import { KeyTable } from "../../columns/rows/key-table.ts";
 import { hasNullKey } from "../join-condition.ts";
@@ -24,8 +25,8 @@ export class JoinTable {
     this.#keyCount = keys.length;
     this.#keys = new KeyTable(keys.map((key) => key.type));
     const ids = this.#keys.insert(keys, all.length);
-    this.#first = new Int32Array(this.#keys.idLimit).fill(-1);
-    this.#next = new Int32Array(all.length);
+    this.#first = wordArray(this.#keys.idLimit).fill(-1);
+    this.#next = wordArray(all.length);
     for (let row = all.length - 1; row >= 0; row--) {
       if (hasNullKey(keys, nullSafe, row)) continue;
       this.#next[row] = this.#first[ids[row]];

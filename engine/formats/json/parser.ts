@@ -1,3 +1,4 @@
+import { claimMemory } from "../../columns/memory-meter.ts";
 import { decodeUtf8 } from "../../columns/utf8.ts";
 import { MAX_NESTING } from "../limits.ts";
 import * as ascii from "./ascii.ts";
@@ -77,6 +78,7 @@ export class JsonParser {
   }
 
   value(depth = 0): JsonNode | undefined {
+    claimMemory(64);
     const byte = this.peek();
     if (this.#opensString(byte)) return this.#string();
     if (byte !== ascii.OPEN_BRACE && byte !== ascii.OPEN_BRACKET) return this.#word();

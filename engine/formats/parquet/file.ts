@@ -6,8 +6,9 @@ import * as types from "../../../schemas/data-type.ts";
 import { findField } from "../../../schemas/find-field.ts";
 import { fromSparkJson } from "../../../schemas/spark-json.ts";
 import { decodeArrowStream, fromArrowType } from "../../columns/arrow-import.ts";
-import { BATCH_ROWS, type Batch } from "../../columns/batch.ts";
+import { BATCH_ROWS, type Batch, batchBytes } from "../../columns/batch.ts";
 import { StructColumn } from "../../columns/column.ts";
+import { isMetered } from "../../columns/memory-meter.ts";
 import type { ByteWriter } from "../byte-writer.ts";
 import { newByteWriter, writeSpan } from "./bytes.ts";
 import { conformer } from "./conform.ts";
@@ -23,6 +24,9 @@ const SLICE_ROWS = 32 * BATCH_ROWS;
 const SLICE_BYTES = 4 * 1024 * 1024;
 /** Each slice skips the rows before it, so a huge row group gets larger slices rather than more of them. */
 const MOST_SLICES = 32;
+/** Bounds on a slice under a memory meter, which hold however many slices that makes. */
+const TRIAL_ROWS = 64;
+const METERED_SLICE_BYTES = 4 * SLICE_BYTES;
 
 /** A top-level column: its part of the schema, and which of a row group's chunks are its own. */
 interface StoredColumn {
@@ -160,6 +164,8 @@ export class ParquetFile {
     const schema = decodingSchema([root, ...columns.flatMap((each) => each.elements)]);
     // One buffer serves every row group. Large ones that are dropped wait long for the collector, and add up.
     const buffer = newByteWriter();
+    // A footer does not tell how large a dictionary's values are once each row has its own, so a few rows are tried.
+    let mostRows = isMetered() ? TRIAL_ROWS : Number.POSITIVE_INFINITY;
     for (const [number, group] of this.#metadata.rowGroups.entries()) {
       const { rowCount } = group;
       if (columns.length === 0) {
@@ -170,14 +176,22 @@ export class ParquetFile {
       const chunks = columns.flatMap((each) => group.columns.slice(each.firstChunk, each.firstChunk + each.chunkCount));
       const file = await this.#excerpt(schema, { ...group, columns: chunks }, buffer);
       const rowBytes = chunks.reduce((bytes, { metadata }) => bytes + metadata.uncompressedBytes, 1) / rowCount;
-      const limit = Math.ceil(Math.max(Math.min(SLICE_ROWS, SLICE_BYTES / rowBytes), rowCount / MOST_SLICES));
-      for (let offset = 0; offset < rowCount; offset += limit) {
-        yield* decoding(this.#location, `row group ${number}`, () => {
+      const usualRows = Math.ceil(Math.max(Math.min(SLICE_ROWS, SLICE_BYTES / rowBytes), rowCount / MOST_SLICES));
+      for (let offset = 0; offset < rowCount; ) {
+        const limit = Math.min(usualRows, mostRows);
+        const slice = decoding(this.#location, `row group ${number}`, () => {
           const batches = [...decodeArrowStream(decodeRows(file, { offset, limit, batchSize: BATCH_ROWS }), stored)];
           const decoded = batches.reduce((rows, batch) => rows + batch.length, 0);
           if (decoded !== Math.min(limit, rowCount - offset)) throw new Error("it has too few rows");
           return batches;
         });
+        if (isMetered()) {
+          const sliceBytes = slice.reduce((bytes, batch) => bytes + batchBytes(batch), 1);
+          const rows = Math.min(limit, rowCount - offset);
+          mostRows = Math.ceil((METERED_SLICE_BYTES * rows) / sliceBytes);
+        }
+        offset += limit;
+        yield* slice;
       }
     }
   }

@@ -1,5 +1,6 @@
 import { createRequire } from "node:module";
 import * as arrow from "apache-arrow";
+import { claimMemory } from "../../columns/memory-meter.ts";
 import { CONVERTED, encodeFooter, type FileMetadata, MAGIC, PHYSICAL, type SchemaElement } from "./metadata.ts";
 
 /**
@@ -10,6 +11,7 @@ import { CONVERTED, encodeFooter, type FileMetadata, MAGIC, PHYSICAL, type Schem
 type Library = typeof import("parquet-wasm/node");
 
 let library: Library | undefined;
+let largestFileBytes = 0;
 
 function withLibrary<T>(use: (library: Library) => T): T {
   const require = createRequire(import.meta.url);
@@ -85,5 +87,8 @@ export function decodingSchema(elements: readonly SchemaElement[]): Pick<FileMet
 
 /** Some rows of a file, as an Arrow IPC stream. */
 export function decodeRows(file: Buffer, range: { offset: number; limit: number; batchSize: number }): Uint8Array {
+  // The library copies the file into its own memory, which never shrinks and is used again.
+  claimMemory(file.length - largestFileBytes);
+  largestFileBytes = Math.max(largestFileBytes, file.length);
   return withLibrary((wasm) => wasm.readParquet(file, range).intoIPCStream());
 }

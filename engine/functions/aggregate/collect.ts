@@ -11,6 +11,7 @@ import {
 import type { Value } from "../../../schemas/value.ts";
 import type { Column } from "../../columns/column.ts";
 import { type Comparator, comparatorFor, nullsFirst } from "../../columns/compare.ts";
+import { claimMemory, claimToGrow } from "../../columns/memory-meter.ts";
 import { equalityKey, orderedType } from "../collection/equality.ts";
 import { ANY, constant, optional } from "../define.ts";
 import type { AggregateBinding, Call, FunctionDefinition } from "../definition.ts";
@@ -33,6 +34,7 @@ function collecting(
 ): Omit<Fold<Collected>, "type" | "result"> {
   const keep = keeperFor(element);
   const append = (state: Collected, value: Value): Collected => {
+    claimToGrow(state.values.length, distinct ? 52 : 12);
     if (state.seen && state.seen.size === state.seen.add(equalityKey(value)).size) return state;
     state.values.push(keep(value));
     state.bytes += valueBytes(value) * (distinct ? 2 : 1);
@@ -64,7 +66,10 @@ function bindCollect(call: Call, distinct: boolean): AggregateBinding {
     nullable: false,
     skipsNullsOf: keepsNulls ? undefined : 0,
     // A set is sorted, so that it does not depend on the order in which rows or workers' states arrive.
-    result: ({ values }) => (distinct ? values.toSorted(order) : values.slice()),
+    result({ values }) {
+      claimMemory((distinct ? 24 : 8) * values.length);
+      return distinct ? values.toSorted(order) : values.slice();
+    },
   });
 }
 
@@ -98,8 +103,10 @@ function bindListAgg(call: Call): AggregateBinding {
     ...collecting(rowType, (args, row) => [args[0], ...args.slice(firstKey)].map((column) => column.get(row))),
     type,
     skipsNullsOf: 0,
-    result: ({ values }) =>
-      values.length === 0 ? null : join((values as Value[][]).toSorted(order).map((row) => row[0])),
+    result({ values, bytes }) {
+      claimMemory(bytes + values.length * delimiter.length);
+      return values.length === 0 ? null : join((values as Value[][]).toSorted(order).map((row) => row[0]));
+    },
   });
 }
 

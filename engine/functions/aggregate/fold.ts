@@ -1,6 +1,7 @@
 import { containsType, type DataType } from "../../../schemas/data-type.ts";
 import type { Value } from "../../../schemas/value.ts";
 import type { Column } from "../../columns/column.ts";
+import { claimMemory } from "../../columns/memory-meter.ts";
 import type { Accumulator, AggregateBinding } from "../definition.ts";
 import { withoutNulls } from "./count.ts";
 
@@ -64,6 +65,7 @@ class FoldAccumulator<State> implements Accumulator {
 
   private set(group: number, state: State): void {
     const size = SLOT_BYTES + this.fold.bytes(state);
+    claimMemory(size - this.sizes[group]);
     this.sizeBytes += size - this.sizes[group];
     this.sizes[group] = size;
     this.states[group] = state;

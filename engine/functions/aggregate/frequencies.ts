@@ -1,6 +1,7 @@
 import { arrayType, type DataType, field, LONG, structType } from "../../../schemas/data-type.ts";
 import type { Value } from "../../../schemas/value.ts";
 import type { Column } from "../../columns/column.ts";
+import { claimToGrow } from "../../columns/memory-meter.ts";
 import { equalityKey } from "../collection/equality.ts";
 import { type Fold, keeperFor, valueBytes } from "./fold.ts";
 
@@ -25,6 +26,7 @@ export function countingValues(
     const entry = state.entries.get(key);
     if (entry !== undefined) entry[1] += weight;
     else if (weight > 0) {
+      claimToGrow(state.entries.size, 56);
       state.entries.set(key, [keep(value), weight]);
       state.bytes += ENTRY_BYTES + valueBytes(value);
     }

@@ -11,6 +11,7 @@ import {
 } from "../../../schemas/values/interval.ts";
 import { timeZoneOf, UTC } from "../../../schemas/values/time-zone.ts";
 import { formatTimestamp } from "../../../schemas/values/timestamp.ts";
+import { claimMemory } from "../../columns/memory-meter.ts";
 import { asBuffer, decodeUtf8 } from "../../columns/utf8.ts";
 
 type Writer = (value: never) => string;
@@ -81,5 +82,8 @@ function writerOf(type: DataType, settings: SqlSettings, style: "show" | undefin
 export function textWriter(type: DataType, settings: SqlSettings, style?: "show"): (value: Value) => string {
   const write = writerOf(type, settings, style);
   const nullText = style === "show" ? "NULL" : "null";
-  return (value) => (value === null ? nullText : write(value as never));
+  return (value) => {
+    claimMemory(64);
+    return value === null ? nullText : write(value as never);
+  };
 }

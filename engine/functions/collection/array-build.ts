@@ -1,6 +1,7 @@
 import { MillraceError } from "../../../platform/error.ts";
 import { arrayType, field, INT, STRING, structType } from "../../../schemas/data-type.ts";
 import type { Value } from "../../../schemas/value.ts";
+import { claimMemory } from "../../columns/memory-meter.ts";
 import { ANY, optional, scalar, variadic } from "../define.ts";
 import type { Call, FunctionDefinition, ScalarBinding } from "../definition.ts";
 import { inputTypeError } from "../signature.ts";
@@ -53,13 +54,14 @@ function shuffled(list: List): List {
 
 function zip(...lists: List[]): List {
   const length = Math.max(0, ...lists.map((list) => list.length));
+  claimMemory(length * (56 + 8 * lists.length));
   return Array.from({ length }, (_, i) => lists.map((list) => list[i] ?? null));
 }
 
 function join(list: readonly (string | null)[], delimiter: string, forNull?: string): string {
-  return (forNull === undefined ? list.filter((each) => each !== null) : list.map((each) => each ?? forNull)).join(
-    delimiter,
-  );
+  const parts = forNull === undefined ? list.filter((each) => each !== null) : list.map((each) => each ?? forNull);
+  claimMemory(parts.reduce((length, part) => length + part.length + delimiter.length, 0));
+  return parts.join(delimiter);
 }
 
 export const arrayBuildFunctions: readonly FunctionDefinition[] = [

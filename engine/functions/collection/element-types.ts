@@ -1,15 +1,21 @@
 import { LimitError, MillraceError } from "../../../platform/error.ts";
 import { type ArrayType, arrayType, type DataType, type MapType, NULL } from "../../../schemas/data-type.ts";
+import { claimMemory } from "../../columns/memory-meter.ts";
 import { castMayGiveNull, commonType, commonTypeWithoutStrings, differentTypesError, quoteType } from "../coercion.ts";
 import type { Argument, Call } from "../definition.ts";
 
 /** One value must not be able to take the whole heap. */
 const MAX_ELEMENTS = 2 ** 24;
+/** An array that grows holds its old elements beside the room for its new ones. */
+const ELEMENT_BYTES = 20;
 
+/** Call it before making an array whose length the data decides. */
 export function checkElementCount(name: string, count: number): void {
-  if (count <= MAX_ELEMENTS) return;
-  const message = `\`${name}\` would make an array of more than ${MAX_ELEMENTS} elements. For many rows, use range.`;
-  throw new LimitError("COLLECTION_SIZE_LIMIT_EXCEEDED.FUNCTION", message);
+  if (count > MAX_ELEMENTS) {
+    const message = `\`${name}\` would make an array of more than ${MAX_ELEMENTS} elements. For many rows, use range.`;
+    throw new LimitError("COLLECTION_SIZE_LIMIT_EXCEEDED.FUNCTION", message);
+  }
+  claimMemory(ELEMENT_BYTES * count);
 }
 
 /** The type of an argument whose parameter accepts "array". */

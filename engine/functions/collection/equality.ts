@@ -2,6 +2,7 @@ import { MillraceError } from "../../../platform/error.ts";
 import type { DataType } from "../../../schemas/data-type.ts";
 import type { CalendarInterval, MapValue, Value } from "../../../schemas/value.ts";
 import type { Comparator } from "../../columns/compare.ts";
+import { claimMemory } from "../../columns/memory-meter.ts";
 import { isOrderable, quoteType } from "../coercion.ts";
 import type { Call } from "../definition.ts";
 
@@ -13,6 +14,9 @@ export function orderedType({ name }: Call, type: DataType): DataType {
     `\`${name}\` cannot order values of ${quoteType(type)}.`,
   );
 }
+
+/** What a key takes in a `Set` or a `Map`. */
+const ENTRY_BYTES = 40;
 
 function textOf(value: Value): string {
   if (typeof value === "string") return JSON.stringify(value);
@@ -35,6 +39,7 @@ function intervalText({ months, days, micros }: CalendarInterval): string {
  * collections already have one NaN and one zero.
  */
 export function equalityKey(value: Value): unknown {
+  claimMemory(ENTRY_BYTES);
   return typeof value === "object" && value !== null ? textOf(value) : value;
 }
 

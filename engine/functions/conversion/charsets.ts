@@ -1,6 +1,7 @@
 import { isUtf8 } from "node:buffer";
 import { MillraceError } from "../../../platform/error.ts";
 import { quoteText } from "../failure.ts";
+import { claimPieces } from "../text/pieces.ts";
 
 /** Each direction gives null for what the charset cannot hold. */
 export interface Charset {
@@ -36,7 +37,10 @@ const UTF_16: Charset = {
 };
 
 const UTF_32: Charset = {
-  encode: (text) => Buffer.from(Uint32Array.from(text, (each) => each.codePointAt(0) as number).buffer).swap32(),
+  encode(text) {
+    claimPieces(text.length);
+    return Buffer.from(Uint32Array.from(text, (each) => each.codePointAt(0) as number).buffer).swap32();
+  },
   decode(bytes) {
     if (bytes.length % 4 !== 0) return null;
     const littleEndian = bytes.length > 0 && bytes.readUInt32LE(0) === 0xfeff;

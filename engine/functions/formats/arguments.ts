@@ -3,6 +3,7 @@ import { BINARY, mapType, STRING } from "../../../schemas/data-type.ts";
 import type { MapValue, Value } from "../../../schemas/value.ts";
 import { constant, optional, type ParamSpec } from "../define.ts";
 import type { Call } from "../definition.ts";
+import { claimPieces } from "../text/pieces.ts";
 
 /** A record as text or as bytes. Neither is copied. */
 export const RECORD: ParamSpec = [STRING, BINARY];
@@ -11,6 +12,7 @@ export const OPTIONS: ParamSpec = optional(constant("map"));
 /** The value of a constant argument that must not be null. `what` names it in the error. */
 export function requiredArgument(call: Call, index: number, what: string): NonNullable<Value> {
   const value = call.args[index]?.constant?.() ?? null;
+  if (typeof value === "string") claimPieces(value.length);
   if (value !== null) return value;
   throw new MillraceError("DATATYPE_MISMATCH.UNEXPECTED_NULL", `The ${what} of ${call.name} must not be null.`);
 }

@@ -6,11 +6,15 @@ import { parseJsonPath, textAtPath } from "../../formats/json/path.ts";
 import { TextReader } from "../../formats/json/text-reader.ts";
 import { scalar, signature, variadic } from "../define.ts";
 import type { FunctionDefinition } from "../definition.ts";
+import { claimToCompile } from "../text/pieces.ts";
 
 const CACHED_PATHS = 256;
 
 const reader = new TextReader({ allowSingleQuotes: true, allowUnquotedControlChars: true });
-const pathOf = memoize(CACHED_PATHS, parseJsonPath);
+const pathOf = memoize(CACHED_PATHS, (path: string) => {
+  claimToCompile(path);
+  return parseJsonPath(path);
+});
 
 const getJsonObject = scalar(
   "get_json_object",

@@ -9,25 +9,39 @@ import { inputTypeError } from "../signature.ts";
 
 type List = readonly Value[];
 
+/** A row takes several times what its element does, so those of a longer list are made one at a time. */
+const MOST_ROWS_AT_ONCE = 4096;
+
+function* eachRow(list: List, rowOf: (element: Value, index: number) => List): Iterable<List> {
+  for (let index = 0; index < list.length; index++) yield rowOf(list[index], index);
+}
+
+function rowsOf(list: List, rowOf: (element: Value, index: number) => List): Iterable<List> {
+  return list.length > MOST_ROWS_AT_ONCE ? eachRow(list, rowOf) : list.map(rowOf);
+}
+
 function bindExplode({ name, args: [{ type }] }: Call): GeneratorBinding {
   if (type.kind === "array") {
     return {
       fields: [field("col", type.element, type.containsNull)],
-      body: (list: List | null) => list?.map((each) => [each]) ?? [],
+      body: (list: List | null) => (list ? rowsOf(list, (each) => [each]) : []),
     };
   }
   if (type.kind !== "map") throw inputTypeError(name, 0, type, "an array or a map");
   return {
     fields: [field("key", type.key, false), field("value", type.value, type.valueContainsNull)],
-    body: (map: MapValue | null) => map?.keys.map((key, i) => [key, map.values[i]]) ?? [],
+    body: (map: MapValue | null) => (map ? rowsOf(map.keys, (key, i) => [key, map.values[i]]) : []),
   };
 }
 
 function bindPosExplode(call: Call): GeneratorBinding {
-  const { fields, body } = bindExplode(call);
+  const { fields } = bindExplode(call);
   return {
     fields: [field("pos", INT, false), ...fields],
-    body: (collection: never) => Array.from(body(collection), (row, position) => [position, ...row]),
+    body:
+      call.args[0].type.kind === "array"
+        ? (list: List | null) => (list ? rowsOf(list, (each, i) => [i, each]) : [])
+        : (map: MapValue | null) => (map ? rowsOf(map.keys, (key, i) => [i, key, map.values[i]]) : []),
   };
 }
 

@@ -1,10 +1,12 @@
 import { MillraceError } from "../../../platform/error.ts";
 import { arrayType, BOOLEAN, INT, STRING } from "../../../schemas/data-type.ts";
+import { claimMemory, claimToGrow } from "../../columns/memory-meter.ts";
 import { constant, type Example, type Names, optional, type ParamSpecs, scalar } from "../define.ts";
 import type { Call, FunctionDefinition, ScalarBinding } from "../definition.ts";
 import { quoteText } from "../failure.ts";
 import { constantOf, prepared } from "../prepared.ts";
 import { advance, countCodePoints } from "../text/code-points.ts";
+import { claimPieces, claimToCompile } from "../text/pieces.ts";
 import { checkResultSize, LONGEST_RESULT } from "../text/size-limit.ts";
 import { compileJavaRegex, type JavaRegex } from "./java-regex.ts";
 import { compileLike } from "./like.ts";
@@ -31,6 +33,8 @@ function firstMatch({ regex }: JavaRegex, text: string, from = 0): RegExpExecArr
 function allMatches(pattern: JavaRegex, text: string): RegExpExecArray[] {
   const matches = [];
   for (let match = firstMatch(pattern, text); match !== null; ) {
+    claimPieces(4 + match.length);
+    claimToGrow(matches.length, 12);
     matches.push(match);
     const end = match.index + match[0].length;
     match = firstMatch(pattern, text, match[0] === "" ? Math.max(advance(text, end, 1), end + 1) : end);
@@ -48,6 +52,7 @@ function groupOf({ groups }: JavaRegex, match: RegExpExecArray, group: number): 
 
 /** Java's replacement syntax: `$1`, `${name}`, and a backslash before a plain character. Numbers are groups. */
 function parseReplacement({ groups, names }: JavaRegex, replacement: string): (string | number)[] {
+  claimToCompile(replacement);
   const parts: (string | number)[] = [];
   for (const [all, escaped, digits, name] of replacement.matchAll(/\\(.)|\$(\d+)|\$\{(\w+)\}|[^\\$]+|./gs)) {
     let length = digits?.length ?? 0;
@@ -71,6 +76,7 @@ function replaceAll(pattern: JavaRegex, text: string, replacement: string, posit
   }
   const isPlain = !/[\\$]/.test(replacement);
   if (isPlain && position === 1 && text.length * replacement.length < LONGEST_RESULT) {
+    claimMemory(text.length * replacement.length);
     return text.replace(pattern.regex, replacement);
   }
   const start = advance(text, 0, position - 1);
@@ -85,10 +91,12 @@ function replaceAll(pattern: JavaRegex, text: string, replacement: string, posit
     result += rest.slice(copied, match.index);
     for (const part of parts) {
       result += typeof part === "string" ? part : groupOf(pattern, match, part);
-      checkResultSize("regexp_replace", result.length);
+      claimPieces(1);
+      if (result.length > LONGEST_RESULT) checkResultSize("regexp_replace", result.length);
     }
     copied = match.index + match[0].length;
   }
+  claimMemory(result.length);
   return result + rest.slice(copied);
 }
 

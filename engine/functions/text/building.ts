@@ -5,7 +5,8 @@ import { commonType, differentTypesError } from "../coercion.ts";
 import { argumentTypesOf, optional, scalar, variadic } from "../define.ts";
 import type { Call, FunctionDefinition, ScalarBinding } from "../definition.ts";
 import { countCodePoints, sliceCodePoints } from "./code-points.ts";
-import { checkResultSize } from "./size-limit.ts";
+import { claimPieces } from "./pieces.ts";
+import { checkResultSize, LONGEST_RESULT } from "./size-limit.ts";
 import { TEXT_OR_BYTES } from "./slicing.ts";
 
 /** Longer values from shorter ones. */
@@ -50,9 +51,11 @@ function concatWithSeparator(separator: string | null, ...parts: Value[]): strin
   let text: string | undefined;
   for (const part of parts.some(Array.isArray) ? (parts as unknown[]).flat() : parts) {
     if (part === null) continue;
+    claimPieces(2);
     text = text === undefined ? (part as string) : text + separator + part;
-    checkResultSize("concat_ws", text.length);
+    if (text.length > LONGEST_RESULT) break;
   }
+  checkResultSize("concat_ws", text?.length ?? 0);
   return text ?? "";
 }
 

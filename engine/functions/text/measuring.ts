@@ -4,6 +4,7 @@ import { asBuffer } from "../../columns/utf8.ts";
 import { type Example, optional, scalar } from "../define.ts";
 import type { FunctionDefinition } from "../definition.ts";
 import { advance, countCodePoints } from "./code-points.ts";
+import { claimPieces } from "./pieces.ts";
 import { checkResultSize } from "./size-limit.ts";
 import { TEXT_OR_BYTES } from "./slicing.ts";
 
@@ -44,6 +45,7 @@ function matcher(
 }
 
 function levenshtein(left: string, right: string, threshold = Infinity): number {
+  claimPieces(left.length + right.length);
   const [a, b] = [[...left], [...right]];
   if (Math.abs(a.length - b.length) > threshold) return -1;
   checkResultSize("levenshtein", a.length * b.length);
@@ -78,6 +80,7 @@ function soundex(text: string): string {
 
 function passesLuhn(text: string): boolean {
   if (!/^\d+$/.test(text)) return false;
+  claimPieces(text.length);
   const weighted = [...text].reverse().map((digit, i) => Number(digit) * (1 + (i % 2)));
   return weighted.reduce((sum, each) => sum + (each > 9 ? each - 9 : each), 0) % 10 === 0;
 }

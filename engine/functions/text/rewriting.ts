@@ -5,6 +5,7 @@ import { constant, optional, scalar } from "../define.ts";
 import type { Call, FunctionDefinition, ScalarBinding } from "../definition.ts";
 import { constantOf } from "../prepared.ts";
 import { advance } from "./code-points.ts";
+import { claimPieces } from "./pieces.ts";
 import { checkResultSize } from "./size-limit.ts";
 
 /** The same text in another shape. */
@@ -66,10 +67,12 @@ function bindTranslate(): ScalarBinding {
   let last = { from: "", to: "", table: new Map<string, string>() };
   const body = (text: string, from: string, to: string) => {
     if (from !== last.from || to !== last.to) {
+      claimPieces(3 * from.length + to.length);
       const targets = [...to];
       // The first mention of a character counts.
       last = { from, to, table: new Map([...from].map((each, i) => [each, targets[i] ?? ""] as const).reverse()) };
     }
+    claimPieces(text.length);
     let result = "";
     for (const character of text) result += last.table.get(character) ?? character;
     return result;
@@ -101,6 +104,11 @@ function bindSentences(): ScalarBinding {
   const body = (text: string | null) =>
     text === null ? null : Array.from(sentences.segment(text), ({ segment }) => [...wordsOf(segment)]);
   return { type: arrayType(arrayType(STRING, false), false), nulls: "pass", nullable: true, body };
+}
+
+function reverseText(text: string): string {
+  claimPieces(text.length);
+  return [...text].reverse().join("");
 }
 
 const MASK = optional(constant(STRING));
@@ -152,10 +160,7 @@ export const rewritingFunctions: readonly FunctionDefinition[] = [
     ["reverse('mill')", "llim"],
     ({ args: [{ type }] }) => ({
       type,
-      body:
-        type.kind === "string"
-          ? (text: string) => [...text].reverse().join("")
-          : (items: readonly Value[] | Uint8Array) => items.toReversed(),
+      body: type.kind === "string" ? reverseText : (items: readonly Value[] | Uint8Array) => items.toReversed(),
     }),
   ),
   scalar(

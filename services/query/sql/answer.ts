@@ -1,5 +1,5 @@
 import type { Engine } from "../../../engine/api/session/engine.ts";
-import type { Batch } from "../../../engine/columns/batch.ts";
+import { type Batch, inNarrowBatches } from "../../../engine/columns/batch.ts";
 import { MemoryBudget } from "../../../engine/execution/memory.ts";
 import type { Query } from "../../../engine/plan/syntax/query.ts";
 import { LimitError } from "../../../platform/error.ts";
@@ -22,7 +22,7 @@ async function* atMost(maxRows: number, batches: AsyncIterable<Batch>, error: ()
   for await (const batch of batches) {
     rows += batch.length;
     if (rows > maxRows) throw error();
-    if (batch.length > 0) yield batch;
+    if (batch.length > 0) yield* inNarrowBatches(batch);
   }
 }
 

@@ -1,5 +1,6 @@
 import { loadArrow } from "../../../engine/columns/arrow.ts";
 import type { Batch } from "../../../engine/columns/batch.ts";
+import { claimMemory } from "../../../engine/columns/memory-meter.ts";
 import { csvLineWriter } from "../../../engine/formats/csv/line-writer.ts";
 import { REPLY_STYLE } from "../../../engine/formats/json/style.ts";
 import { JsonWriter } from "../../../engine/formats/json/writer.ts";
@@ -44,7 +45,9 @@ async function* json(schema: StructType, batches: AsyncIterable<Batch>): AsyncIt
   const head = `{"schema":${JSON.stringify(describeSchema(schema))},"rows":[`;
   let before = head;
   for await (const batch of batches) {
-    yield Buffer.concat([Buffer.from(before), writer.lines(batch, COMMA).subarray(0, -1)]);
+    const rows = writer.lines(batch, COMMA).subarray(0, -1);
+    claimMemory(rows.length);
+    yield Buffer.concat([Buffer.from(before), rows]);
     before = ",";
   }
   yield Buffer.from(before === head ? `${head}]}` : "]}");
@@ -81,6 +84,7 @@ async function* csv(schema: StructType, batches: AsyncIterable<Batch>): AsyncIte
       const values = columns.map((column) => column.get(row));
       text += `${line(values.map((value, index) => (value === null ? null : cells[index](value))))}\n`;
     }
+    claimMemory(2 * text.length);
     yield Buffer.from(text);
     text = "";
   }

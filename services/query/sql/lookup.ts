@@ -2,6 +2,7 @@ import { literalOf } from "../../../engine/api/columns/literal.ts";
 import type { Engine } from "../../../engine/api/session/engine.ts";
 import { Session } from "../../../engine/api/session/session.ts";
 import { type Batch, sliceBatch } from "../../../engine/columns/batch.ts";
+import { columnBytes } from "../../../engine/columns/size.ts";
 import type { Run } from "../../../engine/execution/operator.ts";
 import type { Expr } from "../../../engine/plan/syntax/expr.ts";
 import { parseStatement, type SqlParameters } from "../../../engine/sql/parse.ts";
@@ -18,6 +19,7 @@ import { serveTables } from "./served-tables.ts";
 
 const LONGEST_SQL = 2048;
 const MOST_ROWS_READ = 1024;
+const MOST_BYTES_READ = 2 * 2 ** 20;
 const MOST_PREPARED = 256;
 
 /** Stands in a shape for the value of a parameter. */
@@ -120,9 +122,12 @@ export class Lookups {
     const run: Run = { signal, nowMicros: 1000 * Date.now(), faults: NO_FAULTS, memory: this.#engine.newBudget() };
     const scanned: Batch[] = [];
     let rows = 0;
+    let bytes = 0;
     for await (const batch of this.#ingest.scan({ table, ...lookup.scanFor(constants, run) }, signal)) {
       rows += batch.length;
-      if (rows > this.#mostRows) return undefined;
+      // The widest column may be picked for each of the result's.
+      bytes += Math.max(0, ...batch.columns.map((column) => columnBytes(column))) * lookup.schema.fields.length;
+      if (rows > this.#mostRows || bytes > MOST_BYTES_READ) return undefined;
       scanned.push(batch);
     }
     const chunks: Uint8Array[] = [];

@@ -1,46 +1,68 @@
 import type { Worker } from "node:worker_threads";
+import { inNarrowBatches } from "../../../engine/columns/batch.ts";
 import { toPortableBatch } from "../../../engine/columns/portable.ts";
 import { Channel, moving } from "../../../platform/channel.ts";
 import { LimitError, MillraceError } from "../../../platform/error.ts";
 import { startThread } from "../../../platform/thread.ts";
 import type { Ingest, TableInfo } from "../../ingest/ingest.ts";
 import type { SqlRequest } from "./answer.ts";
+import type { SqlLimits } from "./limits.ts";
+import { MemoryGauge, OVER_LIMIT_EXIT_CODE } from "./memory-gauge.ts";
+import { MemoryWatch } from "./memory-watch.ts";
 import type { SqlThread, SqlThreadData, SqlThreadHost } from "./thread-main.ts";
 
 const WAITING_PER_THREAD = 16;
 const IDLE_MS = 5 * 60_000;
-/** The heap that a thread needs beside its query's memory. */
-const BASE_HEAP_MB = 128;
+/**
+ * V8's own limit is only a last resort, and must lie far beyond the query's: where one large allocation crosses it, V8
+ * aborts the process and not just the thread.
+ */
+const HEAP = { baseMb: 1024, perLimit: 4, youngMb: 24 };
+
+type Settings = Omit<SqlThreadData, "gaugeCells">;
+
+function overLimit({ memoryBytes }: SqlLimits): LimitError {
+  return new LimitError(
+    "MEMORY_LIMIT_EXCEEDED",
+    `The query needs more than its memory limit of ${Math.ceil(memoryBytes / 2 ** 20)} MiB. ` +
+      "Make its values smaller, or filter, aggregate or limit earlier, or raise --query-memory-mb.",
+  );
+}
 
 class Thread {
   readonly channel: Channel<SqlThread>;
+  readonly gauge: MemoryGauge;
   readonly ready: Promise<void>;
   isAlive = true;
   idleTimer: NodeJS.Timeout | undefined;
   readonly #worker: Worker;
 
-  constructor(data: SqlThreadData, ingest: Ingest) {
-    const maxOldGenerationSizeMb = BASE_HEAP_MB + (2 * data.limits.memoryBytes) / 2 ** 20;
+  constructor(data: Settings, ingest: Ingest) {
+    this.gauge = new MemoryGauge(data.limits.memoryBytes);
+    const maxOldGenerationSizeMb = HEAP.baseMb + (HEAP.perLimit * data.limits.memoryBytes) / 2 ** 20;
     this.#worker = startThread("thread-main", import.meta.url, {
-      workerData: data,
-      resourceLimits: { maxOldGenerationSizeMb },
+      workerData: { ...data, gaugeCells: this.gauge.cells } satisfies SqlThreadData,
+      resourceLimits: { maxOldGenerationSizeMb, maxYoungGenerationSizeMb: HEAP.youngMb },
     });
     const host: SqlThreadHost = {
       async *scan(request, signal) {
         for await (const batch of ingest.scan(request, signal)) {
-          const portable = toPortableBatch(batch);
-          yield moving(portable, [portable.memory]);
+          for (const piece of inNarrowBatches(batch)) {
+            const portable = toPortableBatch(piece);
+            yield moving(portable, [portable.memory]);
+          }
         }
       },
     };
     this.channel = new Channel(this.#worker, host);
     this.#worker.on("error", (error: NodeJS.ErrnoException) => {
-      const message = "The query ran out of memory. Filter, aggregate or limit earlier, or raise --query-memory-mb.";
-      void this.end(
-        error.code === "ERR_WORKER_OUT_OF_MEMORY" ? new LimitError("MEMORY_LIMIT_EXCEEDED", message) : error,
-      );
+      void this.end(error.code === "ERR_WORKER_OUT_OF_MEMORY" ? overLimit(data.limits) : error);
     });
-    this.#worker.on("exit", () => this.end(new Error("The thread that ran the query has exited.")));
+    this.#worker.on("exit", (code) =>
+      this.end(
+        code === OVER_LIMIT_EXIT_CODE ? overLimit(data.limits) : new Error("The thread that ran the query has exited."),
+      ),
+    );
     this.ready = this.channel.call("ready", undefined);
     this.ready.catch((error) => this.end(error));
   }
@@ -51,6 +73,12 @@ class Thread {
     this.channel.fail(reason);
     await this.#worker.terminate();
   }
+
+  /** Settles once the last query's memory has been given back, by ending the thread if need be. */
+  async tidy(): Promise<void> {
+    const isFit = await this.channel.call("tidy", undefined).catch(() => false);
+    if (!isFit) await this.end();
+  }
 }
 
 /**
@@ -58,16 +86,18 @@ class Thread {
  * expression that backtracks never returns to check a signal. Threads start when needed and end when long idle.
  */
 export class SqlThreads {
-  readonly #data: SqlThreadData;
+  readonly #data: Settings;
   readonly #ingest: Ingest;
+  readonly #memory: MemoryWatch;
   readonly #all = new Set<Thread>();
   readonly #idle: Thread[] = [];
   readonly #waiting = new Set<() => void>();
   #running = 0;
 
-  constructor(data: SqlThreadData, ingest: Ingest) {
+  constructor(data: Settings, ingest: Ingest) {
     this.#data = data;
     this.#ingest = ingest;
+    this.#memory = new MemoryWatch(data.limits.memoryBytes);
   }
 
   /** `onStart` is called once a thread is ready for the query. */
@@ -81,12 +111,16 @@ export class SqlThreads {
     const thread = this.#takeThread();
     const cancel = () => void thread.end(signal.reason);
     signal.addEventListener("abort", cancel);
+    const unwatch = this.#memory.add(thread.gauge, () => thread.end(overLimit(this.#data.limits)));
     try {
       signal.throwIfAborted();
       await thread.ready;
       onStart();
       yield* thread.channel.stream("answer", { request, tables });
     } finally {
+      // The turn passes on only after this, so that the memory of one query does not add to the next one's.
+      await (signal.aborted ? thread.end(signal.reason) : thread.tidy());
+      unwatch();
       signal.removeEventListener("abort", cancel);
       this.#release(thread);
     }
