@@ -16,7 +16,7 @@ export function startThread(name: string, base: string, options: WorkerOptions):
   );
   const argv = [loader.href, new URL(`${name}.ts`, base).href];
   const load = "import(process.argv.at(-2)).then((tsx) => tsx.register() && import(process.argv.at(-1)))";
-  return new Worker(load, { ...options, eval: true, argv, execArgv: [] });
+  return new Worker(load, { ...options, eval: true, argv, execArgv: options.execArgv ?? [] });
 }
 
 const LOW_PRIORITY = 10;

@@ -1,5 +1,6 @@
 import type { Vector } from "apache-arrow";
 import { MillraceError } from "../../../platform/error.ts";
+import { awaitUserCode } from "../../../platform/user-code.ts";
 import { sameType } from "../../../schemas/data-type.ts";
 import type { SqlSettings } from "../../../schemas/settings.ts";
 import { type ArrowBridge, loadArrow } from "../../columns/arrow.ts";
@@ -14,7 +15,8 @@ import { canUpCast } from "../../functions/coercion.ts";
 import type { BatchEvaluator } from "../../functions/definition.ts";
 import { checkFunction } from "../dataset/checks.ts";
 import { ANY_ARGUMENTS, type BatchDefinition } from "./definitions.ts";
-import { addTime, type Udf, udfFailure } from "./evaluators.ts";
+import { addTime, labelOf, type Udf, udfFailure } from "./evaluators.ts";
+import { untilAborted } from "./waiting.ts";
 
 /** Takes a vector for each argument, which it must not change, and gives a vector of the same length. */
 export type ArrowFunction = (...columns: Vector[]) => Vector | Promise<Vector>;
@@ -92,10 +94,12 @@ function arrowEvaluator(udf: Udf, fn: ArrowFunction, arrow: ArrowBridge, setting
   }
 
   return {
-    async evaluate({ args, length }, report) {
+    async evaluate({ args, length }, report, { signal }) {
       if (length === 0) return columnOf(returns.type, []);
       const startedMs = performance.now();
-      const parts = await callOn(args, length, report, 0).finally(() => addTime(udf, startedMs));
+      const parts = await awaitUserCode(labelOf(udf), () =>
+        untilAborted(signal, () => callOn(args, length, report, 0)),
+      ).finally(() => addTime(udf, startedMs));
       return parts.length === 1 ? parts[0] : concatColumns(returns.type, parts);
     },
   };

@@ -1,10 +1,11 @@
+import { awaitUserCode } from "../../../platform/user-code.ts";
 import { BINARY, STRING } from "../../../schemas/data-type.ts";
 import type { BytesColumn } from "../../columns/column.ts";
 import { recordAt } from "../../columns/origin.ts";
 import type { BatchInput } from "../../functions/definition.ts";
 import { invalidArgument } from "../dataset/checks.ts";
 import { type AsyncOptions, type BatchDefinition, checkOptionNames, rowBindings, waits } from "./definitions.ts";
-import { SKIPPED, type Udf, udfFailure } from "./evaluators.ts";
+import { labelOf, SKIPPED, type Udf, udfFailure } from "./evaluators.ts";
 
 /** A Kafka record's headers, in order. A key may come more than once. */
 export type RecordHeaders = readonly { readonly key: string; readonly value: Uint8Array | null }[];
@@ -76,7 +77,7 @@ export class DeserializerUdf {
   /** A failed attempt is forgotten, so that a query that restarts tries again. */
   #configure(udf: Udf, { configs = {}, isKey = false }: DeserializerOptions): Promise<void> {
     const configure = async () => this.#deserializer.configure?.(configs, isKey);
-    this.#configured ??= configure().catch((error) => {
+    this.#configured ??= awaitUserCode(labelOf(udf), configure).catch((error) => {
       this.#configured = undefined;
       throw udfFailure(udf, error);
     });

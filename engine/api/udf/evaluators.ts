@@ -1,4 +1,5 @@
 import { LimitError, MillraceError, messageOf, OutageError } from "../../../platform/error.ts";
+import { asUserCode, awaitUserCode } from "../../../platform/user-code.ts";
 import type { Encoder } from "../../../schemas/encoder.ts";
 import type { Value } from "../../../schemas/value.ts";
 import { columnOf, createBuilder } from "../../columns/builder.ts";
@@ -25,6 +26,8 @@ export const SKIPPED = Symbol("skipped");
 
 /** Calls the user's function on one row of a batch. */
 export type RowCall = (input: BatchInput, row: number) => unknown;
+
+export const labelOf = ({ name }: Udf): string => `the UDF \`${name}\``;
 
 /** Carries an error that already names the UDF, so that it is not wrapped again. */
 class UdfError extends MillraceError {}
@@ -100,7 +103,9 @@ export function syncEvaluator(udf: Udf, call: RowCall): BatchEvaluator {
       const startedMs = performance.now();
       try {
         const builder = createBuilder(udf.returns.type, input.length);
-        for (let row = 0; row < input.length; row++) builder.append(valueAt(input, row, report));
+        asUserCode(labelOf(udf), () => {
+          for (let row = 0; row < input.length; row++) builder.append(valueAt(input, row, report));
+        });
         return builder.finish();
       } finally {
         addTime(udf, startedMs);
@@ -120,18 +125,24 @@ export function asyncEvaluator(udf: Udf, call: RowCall, slots: Slots, timeoutMs:
       const values = new Array<Value>(input.length).fill(null);
       let next = 0;
       let isOver = false;
-      async function work(): Promise<void> {
+      async function work(returned: () => void): Promise<void> {
         while (!isOver && next < input.length) {
           const row = next++;
           const attempt = async () => (isOver ? SKIPPED : withTimeout(call(input, row), timeoutMs, timedOut));
           values[row] = await slots.run(attempt).then(
-            (result) => (isOver ? null : outcomes.returned(result, row, report)),
+            (result) => {
+              returned();
+              return isOver ? null : outcomes.returned(result, row, report);
+            },
             (error) => (isOver ? null : outcomes.threw(error, row, report)),
           );
         }
       }
       try {
-        await untilAborted(signal, () => Promise.all(Array.from({ length: Math.min(slots.size, input.length) }, work)));
+        const length = Math.min(slots.size, input.length);
+        await awaitUserCode(labelOf(udf), (returned) =>
+          untilAborted(signal, () => Promise.all(Array.from({ length }, () => work(returned)))),
+        );
         return columnOf(udf.returns.type, values);
       } finally {
         isOver = true;

@@ -1,4 +1,6 @@
+import { MillraceError, messageOf } from "../../../platform/error.ts";
 import { parseOptions } from "../../../platform/options.ts";
+import { asUserCode } from "../../../platform/user-code.ts";
 import type { Batch } from "../../columns/batch.ts";
 import type { Table } from "../../plan/table.ts";
 import type { Connector } from "../connector.ts";
@@ -12,6 +14,16 @@ function unlessAborted(work: Promise<void>, signal: AbortSignal): Promise<void> 
     signal.addEventListener("abort", abort);
     work.then(resolve, reject).finally(() => signal.removeEventListener("abort", abort));
   });
+}
+
+/** Our own errors keep their codes: an outage is still retried, and a failed write in the function still says why. */
+function userFailure(error: unknown, batchId: number): MillraceError {
+  if (error instanceof MillraceError) return error;
+  return new MillraceError(
+    "FOREACH_BATCH_USER_FUNCTION_ERROR",
+    `The function given to foreachBatch threw on batch ${batchId}: ${messageOf(error)}`,
+    { cause: error },
+  );
 }
 
 /** Hands each micro-batch to `handle` as a table, which may be read many times and is computed once. */
@@ -32,7 +44,11 @@ export function foreachBatchConnector(handle: (rows: Table, batchId: number) => 
             for await (const batch of ownedBatches(schema, rows)) batches.push(batch);
             const table = heldTable(`micro-batch ${batchId}`, schema, () => batches);
             signal.throwIfAborted();
-            await unlessAborted(handle(table, batchId), signal);
+            const handled = asUserCode("the function given to foreachBatch", () => handle(table, batchId));
+            await unlessAborted(
+              handled.catch((error) => Promise.reject(userFailure(error, batchId))),
+              signal,
+            );
             committedBatchId = batchId;
           },
           async close() {},
