@@ -1,5 +1,6 @@
 import { availableParallelism } from "node:os";
 import { InvalidArgumentError, Option } from "commander";
+import { STUCK_AFTER_SECONDS } from "../services/ingest/guard/patience.ts";
 
 export interface SourceFlags {
   readonly brokers?: string;
@@ -20,6 +21,7 @@ export interface IngestFlags {
   readonly remote?: string;
   readonly group?: string;
   readonly groupTimeout: number;
+  readonly stuckAfter: number;
 }
 
 export interface SqlFlags {
@@ -86,6 +88,9 @@ export const ingestFlags = (): Option[] => [
   flag("--group-timeout <seconds>", "how long a replica may be silent before the others take over")
     .argParser(numberFrom(1, 1800))
     .default(20),
+  flag("--stuck-after <seconds>", "report a query that one step holds for this long")
+    .argParser(numberFrom(0.1, 86_400, false))
+    .default(STUCK_AFTER_SECONDS),
   remoteFlag(),
 ];
 

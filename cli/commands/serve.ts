@@ -1,7 +1,11 @@
 import { MillraceError } from "../../platform/error.ts";
-import { createLogger } from "../../platform/logger.ts";
+import { createLogger, type Logger } from "../../platform/logger.ts";
 import { tuneV8ForStreams } from "../../platform/v8-flags.ts";
 import { showCatchUps } from "../../services/ingest/catch-up-display.ts";
+import { stackOf } from "../../services/ingest/guard/blame.ts";
+import { patienceOf, SAME_SIGNAL_MS } from "../../services/ingest/guard/patience.ts";
+import { catchUnhandledErrors, UnhandledErrors } from "../../services/ingest/guard/unhandled-errors.ts";
+import { startWatchdog } from "../../services/ingest/guard/watchdog.ts";
 import { openService, type ServiceOptions } from "../../services/query/service.ts";
 import type { IngestFlags, ServiceFlags, SqlFlags } from "../flags.ts";
 
@@ -27,12 +31,24 @@ export function stopSignal(): Promise<NodeJS.Signals> {
   return new Promise((resolve) => {
     const handle = (signal: NodeJS.Signals) => {
       firstAtMs ??= Date.now();
-      // One Ctrl-C can arrive twice: from the terminal, and passed on by npm.
-      if (Date.now() - firstAtMs > 500) process.exit(130);
+      if (Date.now() - firstAtMs > SAME_SIGNAL_MS) process.exit(130);
       resolve(signal);
     };
     process.on("SIGINT", handle).on("SIGTERM", handle);
   });
+}
+
+function surviveUserErrors(logger: Logger): UnhandledErrors {
+  const unhandled = new UnhandledErrors(logger);
+  catchUnhandledErrors(
+    (error) => unhandled.add(error),
+    (thrown) => {
+      const message = "Exiting after a fault in Millrace. The next start goes on from the checkpoints.";
+      logger.error({ code: "INTERNAL_ERROR", stack: stackOf(thrown) }, message);
+      process.exit(1);
+    },
+  );
+  return unhandled;
 }
 
 async function serveUntilStopped(
@@ -44,8 +60,12 @@ async function serveUntilStopped(
   tuneV8ForStreams();
   const logger = createLogger("info");
   const stopped = stopSignal().then((signal) => logger.info({ signal }, "Finishing the running batches"));
+  const unhandled = surviveUserErrors(logger);
+  const patience = patienceOf(flags.stuckAfter && 1000 * flags.stuckAfter);
+  startWatchdog(patience, logger);
   const service = await openService({
     ...parts,
+    ingest: parts.ingest && { ...parts.ingest, patience, unhandled },
     host,
     port,
     token,

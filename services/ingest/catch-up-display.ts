@@ -1,4 +1,4 @@
-import { lagOf } from "./supervised-query.ts";
+import { lagsAfter, totalLag } from "./lag-meter.ts";
 import type { Supervisor } from "./supervisor.ts";
 
 /** A catch-up that is over sooner than this needs no display. */
@@ -33,7 +33,7 @@ export function showCatchUps(supervisor: Supervisor, terminal: NodeJS.WriteStrea
   let drawn = "";
   supervisor.onProgress(({ name }, progress) => {
     const nowMs = Date.now();
-    const left = lagOf(progress);
+    const left = totalLag(lagsAfter(progress));
     const { sinceMs = nowMs - progress.batchDuration, done = 0 } = behind.get(name) ?? {};
     if (left <= progress.numInputRows) behind.delete(name);
     else behind.set(name, { sinceMs, done: done + progress.numInputRows, left });

@@ -1,6 +1,7 @@
 import type { Batch } from "../../engine/columns/batch.ts";
 import type { ScanFilter } from "../../engine/plan/table.ts";
 import type { PlanStep, StreamingQueryProgress } from "../../engine/streaming/progress.ts";
+import type { Step } from "../../engine/streaming/watch.ts";
 
 export type QueryState = "starting" | "running" | "standby" | "retrying" | "paused" | "failed" | "finished" | "stopped";
 
@@ -14,6 +15,14 @@ export interface QueryTotals {
   deadLetters: number;
 }
 
+/** The step that a query has been in for too long. */
+export interface Stuck {
+  readonly step: Step["name"];
+  /** What the step waits for, such as a sink or a UDF. */
+  readonly subject: string;
+  readonly seconds: number;
+}
+
 export interface QuerySummary {
   readonly name: string;
   readonly state: QueryState;
@@ -21,8 +30,13 @@ export interface QuerySummary {
   /** Why it is retrying, or why it failed. */
   readonly error?: { readonly code: string; readonly message: string };
   readonly restarts: number;
-  /** Records left to read, as last seen. */
-  readonly lag: number;
+  readonly stuck?: Stuck;
+  /** The records between what is committed and the end of the log. It is null when `lagUnknown` says why. */
+  readonly lag: number | null;
+  readonly lagUnknown?: string;
+  readonly partitionLags?: Readonly<Record<string, number>>;
+  /** In a group, how many replicas have the query. */
+  readonly replicas?: number;
   readonly totals: Readonly<QueryTotals>;
   readonly lastProgress?: StreamingQueryProgress;
 }

@@ -64,25 +64,24 @@ export class LocalIngest implements Ingest {
   }
 
   async queries(): Promise<QuerySummary[]> {
-    return this.#supervisor.queries.map((query) => query.summary());
+    return Promise.all(this.#supervisor.queries.map((query) => query.summaryWithLag()));
   }
 
   async query(name: string): Promise<QueryDetail> {
     const query = this.#supervisor.find(name);
+    const summary = await query.summaryWithLag();
     const { plan, recentProgress = [] } = query.current ?? {};
-    return { ...query.summary(), plan, recentProgress, badRecords: await this.#badRecords(name) };
+    return { ...summary, plan, recentProgress, badRecords: await this.#badRecords(name) };
   }
 
   async pause(name: string): Promise<QuerySummary> {
-    const query = this.#supervisor.find(name);
-    await query.halt("paused");
-    return query.summary();
+    await this.#supervisor.setPaused(name, true);
+    return this.#supervisor.find(name).summaryWithLag();
   }
 
   async resume(name: string): Promise<QuerySummary> {
-    const query = this.#supervisor.find(name);
-    await query.start();
-    return query.summary();
+    await this.#supervisor.setPaused(name, false);
+    return this.#supervisor.find(name).summaryWithLag();
   }
 
   async tables(): Promise<TableInfo[]> {

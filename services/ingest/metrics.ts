@@ -2,6 +2,7 @@ import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from "prom
 import { parsePartitionKey } from "../../engine/connectors/kafka/log.ts";
 import { LiveTable } from "../../engine/connectors/live/live-table.ts";
 import type { StreamingQueryProgress } from "../../engine/streaming/progress.ts";
+import { STEP_NAMES } from "../../engine/streaming/watch.ts";
 import type { SupervisedQuery } from "./supervised-query.ts";
 import type { Supervisor } from "./supervisor.ts";
 
@@ -53,6 +54,10 @@ const QUERY_GAUGES: Record<string, [help: string, read: (query: SupervisedQuery)
     (query) => Number(query.state === "running"),
   ],
   query_paused: ["1 while the query is paused.", (query) => Number(query.state === "paused")],
+  query_failed: [
+    "1 while the query has failed, and has not got on since.",
+    (query) => Number(query.state === "failed"),
+  ],
   watermark_delay_seconds: [
     "How far the watermark is behind the clock.",
     (query) => secondsSince(query.lastProgress?.eventTime.watermark),
@@ -83,10 +88,11 @@ export function addIngestMetrics(registry: Registry, supervisor: Supervisor): vo
     registers: [registry],
   });
   /** A metric that is read from its source at each scrape. */
-  const sampled = (name: string, help: string, labelNames: string[], samples: () => readonly Sample[]) => {
-    const collect = () => {
+  const sampled = (name: string, help: string, labelNames: string[], samples: () => Sample[] | Promise<Sample[]>) => {
+    const collect = async () => {
+      const found = await samples();
       metric.reset();
-      for (const [labels, value] of samples()) if (value !== undefined) metric.inc(labels, value);
+      for (const [labels, value] of found) if (value !== undefined) metric.inc(labels, value);
     };
     const metric: Counter | Gauge = new (name.endsWith("_total") ? Counter : Gauge)({
       ...options(name, help, labelNames),
@@ -105,12 +111,25 @@ export function addIngestMetrics(registry: Registry, supervisor: Supervisor): vo
   sampled("query_restarts_total", "Restarts after a failure.", ["query"], () =>
     queries.map(({ name, restarts }) => [{ query: name }, restarts]),
   );
-  sampled("consumer_lag_records", "Records left to read, as of the last batch.", ["query", "topic", "partition"], () =>
-    queries.flatMap(({ name, lastProgress }) => {
-      const lags = new Map(lastProgress?.sources.flatMap((source) => Object.entries(source.lag)));
-      return [...lags].map(([key, lag]): Sample => [{ query: name, ...parsePartitionKey(key) }, lag]);
-    }),
+  const lags = () => Promise.all(queries.map(async (query) => ({ query: query.name, ...(await query.lag()) })));
+  const byPartition = ["query", "topic", "partition"];
+  sampled("consumer_lag_records", "Records between what is committed and the end of the log.", byPartition, async () =>
+    (await lags()).flatMap(({ query, partitions = {} }) =>
+      Object.entries(partitions).map(([key, lag]): Sample => [{ query, ...parsePartitionKey(key) }, lag]),
+    ),
   );
+  sampled("consumer_lag_known", "0 while the query's lag cannot be measured, and has no series.", ["query"], async () =>
+    (await lags()).map(({ query, partitions }) => [{ query }, Number(partitions !== undefined)]),
+  );
+  sampled("query_stuck_seconds", "How long a step has held a stuck query, and otherwise 0.", ["query", "step"], () =>
+    queries.flatMap(({ name, stuck }) =>
+      STEP_NAMES.map((step): Sample => [{ query: name, step }, stuck?.step === step ? stuck.seconds : 0]),
+    ),
+  );
+  sampled("unhandled_errors_total", "Rejections and throws that user code left unhandled.", ["query", "source"], () => [
+    ...queries.map(({ name }): Sample => [{ query: name, source: "" }, 0]),
+    ...supervisor.unhandled.tallies.map(({ query = "", code = "", count }): Sample => [{ query, source: code }, count]),
+  ]);
   const udfs = (counter: "calls" | "errors" | "seconds") => () =>
     engine.udf.list().map((udf): Sample => [{ udf: udf.name }, udf.counters[counter]]);
   sampled("udf_calls_total", "Calls of a UDF.", ["udf"], udfs("calls"));

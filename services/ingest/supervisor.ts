@@ -3,13 +3,19 @@ import type { DataStreamWriter } from "../../engine/api/io/stream-writer.ts";
 import type { Engine } from "../../engine/api/session/engine.ts";
 import type { StreamingQueryProgress } from "../../engine/streaming/progress.ts";
 import type { StreamingQuery } from "../../engine/streaming/query.ts";
-import type { Share } from "../../engine/streaming/sharing/share.ts";
+import { within } from "../../platform/deadline.ts";
 import { MillraceError } from "../../platform/error.ts";
 import { didYouMean } from "../../platform/suggest.ts";
+import { describeCause, describeError } from "./guard/blame.ts";
+import { endsWithin, type Patience, patienceOf } from "./guard/patience.ts";
+import { UnhandledErrors } from "./guard/unhandled-errors.ts";
+import { lagsAfter, totalLag } from "./lag-meter.ts";
+import { markNotSaved, PauseMark } from "./pause-mark.ts";
 import type { LoadedPipeline } from "./pipeline.ts";
 import { type GroupOptions, ReplicaGroup } from "./replicas/replica-group.ts";
 import { Seat } from "./replicas/seat.ts";
-import { describeCause, describeError, lagOf, SupervisedQuery } from "./supervised-query.ts";
+import { StuckLog } from "./stuck-log.ts";
+import { type RunRequest, SupervisedQuery } from "./supervised-query.ts";
 import { withWorkers } from "./workers/parallel-feed.ts";
 import { WorkerPool } from "./workers/pool.ts";
 
@@ -22,13 +28,20 @@ export interface SupervisorOptions {
   readonly workers: number;
   /** Share the work with the other processes of this group. */
   readonly group?: GroupOptions;
+  readonly patience?: Patience;
+  /** The process's own tally, to which those of worker threads are added. */
+  readonly unhandled?: UnhandledErrors;
 }
 
 /** Runs a pipeline's queries, each on its own, so that one that fails never takes the others down. */
 export class Supervisor {
   readonly engine: Engine;
   readonly queries: readonly SupervisedQuery[];
+  readonly unhandled: UnhandledErrors;
   readonly #options: SupervisorOptions;
+  readonly #patience: Patience;
+  readonly #marks = new Map<string, PauseMark>();
+  readonly #stuckTimer: NodeJS.Timeout;
   readonly #pool: WorkerPool;
   readonly #group: ReplicaGroup | undefined;
   readonly #writers: LoadedPipeline["writers"];
@@ -43,13 +56,21 @@ export class Supervisor {
     }
     this.#options = options;
     this.#writers = writers;
-    this.#pool = new WorkerPool(this.engine.spark ? 0 : options.workers - 1, spec, this.engine);
-    this.#group = options.group && new ReplicaGroup(options.group, options.dataDir, this.engine);
     const { clock, logger } = this.engine;
+    const { patience = patienceOf(), unhandled = new UnhandledErrors(logger) } = options;
+    this.#patience = patience;
+    this.unhandled = unhandled;
+    const threads = this.engine.spark ? 0 : options.workers - 1;
+    this.#pool = new WorkerPool(threads, { pipeline: spec, engine: this.engine, patience, unhandled });
+    this.#group = options.group && new ReplicaGroup(options.group, options.dataDir, this.engine);
     this.queries = [...writers].map(([name, writer]) => {
-      const start = (share?: Share) => this.#startWriter(name, writer, share);
+      const mark = new PauseMark(() => this.engine.openStorage(this.#checkpointOf(name, writer)));
+      this.#marks.set(name, mark);
       return new SupervisedQuery(name, {
-        start,
+        start: (request) => this.#startWriter(name, writer, request),
+        wasPaused: () => mark.isSet().catch((error) => this.#withoutMark(name, error)),
+        isOnSpark: this.engine.spark !== undefined,
+        patience,
         seat: this.#group && new Seat(clock),
         restarts: !options.availableNow,
         clock,
@@ -59,9 +80,13 @@ export class Supervisor {
     this.onProgress((query, progress) => {
       query.record(progress);
       const { batchId, numInputRows: inputRows, batchDuration } = progress;
-      const fields = { query: query.name, batchId, inputRows, lag: lagOf(progress), ms: Math.round(batchDuration) };
-      logger.debug(fields, "Batch committed");
+      const lag = totalLag(lagsAfter(progress));
+      logger.debug({ query: query.name, batchId, inputRows, lag, ms: Math.round(batchDuration) }, "Batch committed");
     });
+    const stuckLog = new StuckLog(logger);
+    this.#stuckTimer = setInterval(() => {
+      for (const query of this.queries) stuckLog.look(query);
+    }, patience.tickMs).unref();
   }
 
   onProgress(listen: (query: SupervisedQuery, progress: StreamingQueryProgress) => void): void {
@@ -83,15 +108,30 @@ export class Supervisor {
     throw new MillraceError("QUERY_NOT_FOUND", `There is no query \`${name}\`.${help}`);
   }
 
+  /** It takes effect even if the storage is what is wrong, and then throws that a restart would undo it. */
+  async setPaused(name: string, isPaused: boolean): Promise<void> {
+    const query = this.find(name);
+    const mark = this.#marks.get(name) as PauseMark;
+    const saved = within(this.#patience.stuckMs, mark.set(isPaused), () => new Error("It does not answer."));
+    const [saving] = await Promise.allSettled([saved, isPaused ? query.halt("paused") : query.resume()]);
+    if (saving.status === "rejected") this.#withoutMark(name, markNotSaved(name, isPaused, saving.reason));
+  }
+
   /** Gives each query its first try. If none of them starts, the set-up is wrong and there is nothing to keep alive. */
   async start(): Promise<void> {
     await this.#checkForSpark();
-    await this.#group?.join(new Map(this.queries.map(({ name, seat }) => [name, seat as Seat])));
-    await Promise.all(this.queries.map((query) => query.start()));
-    const unstarted = this.queries.filter((query) => query.current === undefined && query.failure !== undefined);
-    if (unstarted.length === this.queries.length) throw failureOf(unstarted);
-    for (const { name, failure } of unstarted) {
-      this.engine.logger.error({ query: name, ...describeCause(failure) }, "The query did not start");
+    const joined = this.#group?.join(new Map(this.queries.map(({ name, seat }) => [name, seat as Seat])));
+    if (joined)
+      await Promise.all(this.queries.map((query) => query.waitToStart("the group and its data directory", joined)));
+    const attempts = this.queries.map((query) => query.start());
+    await endsWithin(Promise.all(attempts), this.#patience.stuckMs);
+    const isUnstarted = (query: SupervisedQuery) => query.current === undefined && query.failure !== undefined;
+    if (this.queries.every(isUnstarted)) throw failureOf(this.queries);
+    for (const [index, query] of this.queries.entries()) {
+      void attempts[index].then(() => {
+        if (!isUnstarted(query)) return;
+        this.engine.logger.error({ query: query.name, ...describeCause(query.failure) }, "The query did not start");
+      });
     }
   }
 
@@ -102,10 +142,20 @@ export class Supervisor {
     if (failed.length > 0) throw failureOf(failed);
   }
 
-  /** Lets the running batches finish. */
-  async stop(): Promise<void> {
-    await Promise.all(this.queries.map((query) => query.halt("stopped")));
-    await Promise.all([this.#group?.leave(), this.#pool.stop()]);
+  /** Lets the running batches finish. It gives false if a query hangs, and was left behind. */
+  async stop(): Promise<boolean> {
+    const ends = await Promise.all(this.queries.map((query) => query.halt("stopped")));
+    clearInterval(this.#stuckTimer);
+    const left = this.#group && endsWithin(this.#group.leave(), this.#patience.endingMs);
+    await Promise.all([left, this.#pool.stop()]);
+    return ends.every(Boolean);
+  }
+
+  /** Spark's checkpoints may be where only Spark can reach them. Any other query's mark must work. */
+  #withoutMark(name: string, error: unknown): false {
+    if (!this.engine.spark) throw error;
+    this.engine.logger.warn({ query: name, ...describeCause(error) }, "A pause will not outlast a restart");
+    return false;
   }
 
   /** What starts on Spark goes on without us, so nothing does unless the whole pipeline can. */
@@ -121,20 +171,24 @@ export class Supervisor {
     if (refused.length > 0) throw failureOf(refused);
   }
 
-  #targetOf(name: string, writer: DataStreamWriter): StreamTarget {
-    const { dataDir, availableNow } = this.#options;
+  #checkpointOf(name: string, writer: DataStreamWriter): string {
     // Spark's checkpoints have a format of their own.
     const folder = this.engine.spark ? "spark-checkpoints" : "checkpoints";
-    const checkpointLocation =
-      writer.chosenOption("checkpointLocation") ?? `${dataDir.replace(/\/+$/, "")}/${folder}/${name}`;
-    const target = writer.target({ queryName: name, checkpointLocation });
+    return (
+      writer.chosenOption("checkpointLocation") ?? `${this.#options.dataDir.replace(/\/+$/, "")}/${folder}/${name}`
+    );
+  }
+
+  #targetOf(name: string, writer: DataStreamWriter): StreamTarget {
+    const { availableNow } = this.#options;
+    const target = writer.target({ queryName: name, checkpointLocation: this.#checkpointOf(name, writer) });
     return availableNow ? { ...target, trigger: { availableNow } } : target;
   }
 
-  async #startWriter(name: string, writer: DataStreamWriter, share: Share | undefined): Promise<StreamingQuery> {
+  async #startWriter(name: string, writer: DataStreamWriter, run: RunRequest): Promise<StreamingQuery> {
     const target = this.#targetOf(name, writer);
     if (this.engine.spark) return this.engine.spark.start(writer.query, target);
-    const request = { ...(await this.engine.local.startRequest(writer.query, target)), share };
+    const request = { ...(await this.engine.local.startRequest(writer.query, target)), ...run };
     return this.engine.streams.start(
       this.#pool.size === 0 ? request : withWorkers({ ...request, name }, this.#pool, this.engine),
     );

@@ -20,6 +20,7 @@ const COLUMNS: readonly (readonly [string, DataType, (query: QuerySummary) => Va
   ["malformed_records", LONG, (query) => query.totals.malformedRecords],
   ["late_records", LONG, (query) => query.totals.lateRecords],
   ["dead_letters", LONG, (query) => query.totals.deadLetters],
+  ["stuck_step", STRING, (query) => query.stuck?.step],
 ];
 
 /** `system.queries`: a row for each query of the pipeline. */
@@ -30,7 +31,8 @@ export function queriesTable(supervisor: Supervisor): Table {
     schema: structType(COLUMNS.map(([name, type]) => field(name, type))),
     async *scan({ columns }) {
       const wanted = columns.map((column) => COLUMNS[column]);
-      const rows = supervisor.queries.map((query) => wanted.map(([, , read]) => read(query.summary()) ?? null));
+      const summaries = await Promise.all(supervisor.queries.map((query) => query.summaryWithLag()));
+      const rows = summaries.map((summary) => wanted.map(([, , read]) => read(summary) ?? null));
       yield batchOf(
         wanted.map(([, type]) => type),
         rows,

@@ -1,5 +1,6 @@
 import type { SessionOptions } from "../../engine/api/session/options.ts";
 import type { Logger } from "../../platform/logger.ts";
+import { endsWithin } from "../ingest/guard/patience.ts";
 import type { Ingest } from "../ingest/ingest.ts";
 import { LocalIngest } from "../ingest/local-ingest.ts";
 import { addIngestMetrics, createRegistry } from "../ingest/metrics.ts";
@@ -16,6 +17,8 @@ import { queryRoutes } from "./routes/queries.ts";
 import { sqlRoute } from "./routes/sql.ts";
 import { scanRoute, tableRoutes } from "./routes/tables.ts";
 import { type SqlOptions, SqlService } from "./sql/service.ts";
+
+const CLOSE_AFTER_HANG_MS = 1000;
 
 export interface ServiceOptions extends AccessOptions {
   readonly port: number;
@@ -62,12 +65,17 @@ export async function openService(options: ServiceOptions): Promise<Service> {
     ...tableRoutes(ingest, () => (sql ?? ingest).tables()),
     ...queryRoutes(ingest),
     functionsRoute(engine),
-    ...healthRoutes(registry, async () => (stopping ? ["The service is shutting down"] : ingest.problems())),
+    ...healthRoutes(registry, {
+      problems: async () => (stopping ? ["The service is shutting down"] : ingest.problems()),
+      stuck: () => (supervisor?.queries ?? []).filter((query) => query.stuck).map((query) => query.name),
+    }),
   ];
   const server = await serve(routes, { host, port, access, registry, logger });
   const stop = async () => {
-    await supervisor?.stop();
-    await Promise.all([server.close(), sql?.close(), loaded.session.close()]);
+    const hasHung = (await supervisor?.stop()) === false;
+    const closed = Promise.all([server.close(), sql?.close(), loaded.session.close()]);
+    // The session waits for every query, also for one that was left behind.
+    await (hasHung ? endsWithin(closed, CLOSE_AFTER_HANG_MS) : closed);
   };
   return { url: server.url, supervisor, stop: () => (stopping ??= stop()) };
 }

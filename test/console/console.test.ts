@@ -5,7 +5,9 @@ import { fileURLToPath } from "node:url";
 import type { Browser, Page } from "playwright-core";
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from "vitest";
 import { hasChromium, launchChromium } from "../../scripts/parts/chromium.ts";
+import { patienceOf } from "../../services/ingest/guard/patience.ts";
 import { addOrders, ordersLog, refusal, startService, type TestService } from "../services/service.ts";
+import { temporaryFolder } from "../support/folders.ts";
 import { available } from "../support/parts.ts";
 import { MARKUP } from "./pipelines/markup.ts";
 
@@ -82,6 +84,20 @@ describe.runIf(available("Chromium", hasChromium()))("in Chromium", () => {
     expect((await service.get("/v1/queries/totals")).state).toBe("paused");
     await page.keyboard.press("Enter");
     await textOf(page, ".page-header").toMatch(/Running.*Pause/s);
+  });
+
+  it("names the step that holds a stuck query, with its lag", async () => {
+    const stuck = await startService({
+      pipeline: { file: fileURLToPath(new URL("pipelines/stuck.ts", import.meta.url)) },
+      ingest: { dataDir: temporaryFolder(), workers: 1, patience: patienceOf(200) },
+      session: { kafka: ordersLog({ shop: "a" }, { shop: "b" }) },
+    });
+    onTestFinished(() => stuck.stop());
+    const { page } = await open("#/queries", { url: stuck.url });
+    await textOf(page, ".query-row").toMatch(/hook\s+Stuck\s+Stuck for \d+ s in the step sink: foreachBatch.*Lag\s+2/s);
+    expect(await page.locator('nav [data-state="stuck"]').count()).toBe(1);
+    await page.locator(".query-row").press("Enter");
+    await textOf(page, ".failure").toMatch(/STUCK.*sink: foreachBatch/s);
   });
 
   it("draws each branch of a plan, and fits a phone", async () => {

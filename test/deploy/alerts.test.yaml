@@ -54,6 +54,109 @@ tests:
             exp_annotations:
               summary: "resting is paused. Resume it before retention deletes its records."
 
+  - name: a stuck query with its step, and not one that was held for a moment
+    interval: 1m
+    input_series:
+      - series: 'millrace_query_stuck_seconds{job="millrace", query="hook", step="sink"}'
+        values: 0 30+60x10
+      - series: 'millrace_query_stuck_seconds{job="millrace", query="hook", step="fetch"}'
+        values: 0x11
+      - series: 'millrace_query_stuck_seconds{job="millrace", query="slow", step="compute"}'
+        values: 0 0 40 100 0x7
+    alert_rule_test:
+      - alertname: MillraceQueryStuck
+        eval_time: 2m
+        exp_alerts: []
+      - alertname: MillraceQueryStuck
+        eval_time: 4m
+        exp_alerts:
+          - exp_labels: { severity: critical, job: millrace, query: hook, step: sink }
+            exp_annotations:
+              summary: "hook is stuck in the step sink. /v1/queries says what it waits for."
+
+  - name: a failed query, even on one replica of two, and not one that a restart mended
+    interval: 1m
+    input_series:
+      - series: 'millrace_query_failed{job="millrace", query="broken", instance="a"}'
+        values: 1x10
+      - series: 'millrace_query_failed{job="millrace", query="broken", instance="b"}'
+        values: 0x10
+      - series: 'millrace_query_failed{job="millrace", query="mended", instance="a"}'
+        values: 0 0 1 1 0x6
+    alert_rule_test:
+      - alertname: MillraceQueryFailed
+        eval_time: 3m
+        exp_alerts:
+          - exp_labels: { severity: critical, job: millrace, query: broken }
+            exp_annotations:
+              summary: "broken has failed, and restarting it has not helped. /v1/queries gives the cause."
+
+  - name: a paused query with a backlog, and not one with none, or the backlog of a replica that runs
+    interval: 1m
+    input_series:
+      - series: 'millrace_query_paused{job="millrace", query="waiting", instance="a"}'
+        values: 1x15
+      - series: 'millrace_consumer_lag_records{job="millrace", query="waiting", instance="a", partition="0"}'
+        values: 20x15
+      - series: 'millrace_consumer_lag_records{job="millrace", query="waiting", instance="a", partition="1"}'
+        values: 30x15
+      - series: 'millrace_query_paused{job="millrace", query="quiet", instance="a"}'
+        values: 1x15
+      - series: 'millrace_consumer_lag_records{job="millrace", query="quiet", instance="a", partition="0"}'
+        values: 0x15
+      - series: 'millrace_query_paused{job="millrace", query="quiet", instance="b"}'
+        values: 0x15
+      - series: 'millrace_consumer_lag_records{job="millrace", query="quiet", instance="b", partition="1"}'
+        values: 9x15
+    alert_rule_test:
+      - alertname: MillracePausedWithBacklog
+        eval_time: 9m
+        exp_alerts: []
+      - alertname: MillracePausedWithBacklog
+        eval_time: 11m
+        exp_alerts:
+          - exp_labels: { severity: warning, job: millrace, query: waiting }
+            exp_annotations:
+              summary: "waiting is paused, and 50 records wait for it."
+
+  - name: lag that cannot be measured, and not during a start
+    interval: 1m
+    input_series:
+      - series: 'millrace_consumer_lag_known{job="millrace", query="blind"}'
+        values: 0x15
+      - series: 'millrace_consumer_lag_known{job="millrace", query="started"}'
+        values: 0x2 1x12
+    alert_rule_test:
+      - alertname: MillraceLagUnknown
+        eval_time: 11m
+        exp_alerts:
+          - exp_labels: { severity: warning, job: millrace, query: blind }
+            exp_annotations:
+              summary: "The lag of blind cannot be measured. /v1/queries says why."
+
+  - name: a single unhandled error, for a while, also with no known query
+    interval: 1m
+    input_series:
+      - series: 'millrace_unhandled_errors_total{job="millrace", query="careless", source="the UDF `f`"}'
+        values: _x5 1x30
+      - series: 'millrace_unhandled_errors_total{job="millrace"}'
+        values: _x5 1x30
+      - series: 'millrace_unhandled_errors_total{job="millrace", query="careful"}'
+        values: 0x35
+    alert_rule_test:
+      - alertname: MillraceUnhandledErrors
+        eval_time: 6m
+        exp_alerts:
+          - exp_labels: { severity: warning, job: millrace, query: careless }
+            exp_annotations:
+              summary: "Code in careless left an error unhandled. The log gives its place."
+          - exp_labels: { severity: warning, job: millrace }
+            exp_annotations:
+              summary: "Code in the pipeline left an error unhandled. The log gives its place."
+      - alertname: MillraceUnhandledErrors
+        eval_time: 30m
+        exp_alerts: []
+
   - name: repeated restarts, and not a single one
     interval: 1m
     input_series:

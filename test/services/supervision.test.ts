@@ -107,6 +107,22 @@ describe("the ingest service", () => {
     );
   });
 
+  it("leaves the process's handlers alone, and gives a program the error that its foreachBatch threw", async () => {
+    const handlers = () => ["unhandledRejection", "uncaughtException"].map((event) => process.listenerCount(event));
+    const before = handlers();
+    const session = new Session({ kafka: ordersLog({ shop: "a" }) });
+    onTestFinished(() => session.close());
+    const cause = new RangeError("webhook 400");
+    const query = await session.readStream
+      .format("kafka")
+      .options({ subscribe: "orders", startingOffsets: "earliest" })
+      .load()
+      .writeStream.foreachBatch(() => Promise.reject(cause))
+      .start();
+    await expect(query.awaitTermination()).rejects.toMatchObject({ code: "FOREACH_BATCH_USER_FUNCTION_ERROR", cause });
+    expect(handlers()).toEqual(before);
+  });
+
   it("says how long a catch-up has left", () => {
     expect(describeCatchUp({ name: "q", done: 1e6, left: 3e6, elapsedMs: 2000 })).toBe(
       "q 25%, 3,000,000 to go at 500,000/s, 6 s left",

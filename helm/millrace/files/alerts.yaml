@@ -19,6 +19,21 @@ groups:
         annotations:
           summary: "{{ $labels.query }} has failed or is waiting out an outage. /v1/queries gives the cause."
 
+      # One replica is enough, since the partitions that it has wait for it.
+      - alert: MillraceQueryFailed
+        expr: max by (namespace, job, query) (millrace_query_failed{job=~".+"}) == 1
+        for: 2m
+        labels: { severity: critical }
+        annotations:
+          summary: "{{ $labels.query }} has failed, and restarting it has not helped. /v1/queries gives the cause."
+
+      - alert: MillraceQueryStuck
+        expr: max by (namespace, job, query, step) (millrace_query_stuck_seconds{job=~".+"}) > 0
+        for: 2m
+        labels: { severity: critical }
+        annotations:
+          summary: "{{ $labels.query }} is stuck in the step {{ $labels.step }}. /v1/queries says what it waits for."
+
       - alert: MillraceQueryRestarting
         expr: sum by (namespace, job, query) (increase(millrace_query_restarts_total{job=~".+"}[15m])) > 3
         labels: { severity: warning }
@@ -31,6 +46,24 @@ groups:
         labels: { severity: warning }
         annotations:
           summary: "{{ $labels.query }} is paused. Resume it before retention deletes its records."
+
+      - alert: MillracePausedWithBacklog
+        expr: |
+          sum by (namespace, job, query) (
+            millrace_consumer_lag_records{job=~".+"}
+            and on (namespace, job, instance, query) millrace_query_paused{job=~".+"} == 1
+          ) > 0
+        for: 10m
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.query }} is paused, and {{ $value }} records wait for it."
+
+      - alert: MillraceLagUnknown
+        expr: min by (namespace, job, query) (millrace_consumer_lag_known{job=~".+"}) == 0
+        for: 10m
+        labels: { severity: warning }
+        annotations:
+          summary: "The lag of {{ $labels.query }} cannot be measured. /v1/queries says why."
 
       - alert: MillraceFallingBehind
         expr: |
@@ -85,6 +118,17 @@ groups:
         labels: { severity: warning }
         annotations:
           summary: "{{ $value | humanizePercentage }} of the calls of {{ $labels.udf }} fail."
+
+      # A series begins with its first error, which increase() alone would miss.
+      - alert: MillraceUnhandledErrors
+        expr: |
+          sum by (namespace, job, query) (
+            increase(millrace_unhandled_errors_total{job=~".+"}[15m]) > 0
+            or (millrace_unhandled_errors_total{job=~".+"} > 0 unless millrace_unhandled_errors_total{job=~".+"} offset 15m)
+          )
+        labels: { severity: warning }
+        annotations:
+          summary: 'Code in {{ or $labels.query "the pipeline" }} left an error unhandled. The log gives its place.'
 
       - alert: MillraceServerErrors
         expr: |

@@ -14,6 +14,7 @@ spec:
     - type: prometheus
       metadata:
         serverAddress: {{ quote $scaling.prometheusUrl }}
-        query: {{ printf "sum(max by (query, topic, partition) (millrace_consumer_lag_records{%s}))" (include "millrace.series" .) | quote }}
+        {{- /* More replicas do nothing for the backlog of a query that is paused or has failed. */}}
+        query: {{ printf "sum(max by (query, topic, partition) (millrace_consumer_lag_records{%[1]s} and on (instance, query) millrace_query_up{%[1]s} == 1))" (include "millrace.series" .) | quote }}
         threshold: "{{ int64 $scaling.lagRecordsPerReplica }}"
 {{- end }}

@@ -4,7 +4,7 @@ import type { Assignment } from "../../../engine/connectors/kafka/group/assignme
 import { Membership } from "../../../engine/connectors/kafka/group/membership.ts";
 import { MillraceError } from "../../../platform/error.ts";
 import type { Storage } from "../../../platform/storage/storage.ts";
-import { describeCause } from "../supervised-query.ts";
+import { describeCause } from "../guard/blame.ts";
 import type { Seat } from "./seat.ts";
 
 const STORAGE_ID = "storage-id";

@@ -15,14 +15,20 @@ export class Seat {
   readonly #clock: Clock;
   #share: Share | undefined;
   #waiting = new AbortController();
-  #running: { readonly query: StreamingQuery; readonly share: Share } | undefined;
+  /** The latest attempt, which has no query if it failed to start. */
+  #latest: { readonly query?: StreamingQuery; readonly share: Share } | undefined;
 
   constructor(clock: Clock) {
     this.#clock = clock;
   }
 
+  get replicas(): number | undefined {
+    return this.#share?.count;
+  }
+
   /** `share` is undefined while this replica is not in the group. */
   assign(share: Share | undefined): void {
+    if (!isDeepStrictEqual(share, this.#share)) this.standingBy = undefined;
     this.#share = share;
     this.#waiting.abort();
     this.#stopIfMoved();
@@ -34,25 +40,39 @@ export class Seat {
     halted: AbortSignal,
     waits: () => void,
   ): Promise<StreamingQuery | undefined> {
-    this.#running = undefined;
+    this.#latest = undefined;
     this.hasMoved = false;
-    const wake = () => this.#waiting.abort();
-    halted.addEventListener("abort", wake);
     try {
       for (let pauseMs = FIRST_PAUSE_MS; !halted.aborted; ) {
         this.#waiting = new AbortController();
         const query = await this.#tryStart(start);
         if (query !== undefined) return query;
         waits();
-        const { signal } = this.#waiting;
-        await this.#clock.sleep(pauseMs, signal);
-        pauseMs = signal.aborted ? FIRST_PAUSE_MS : Math.min(LONGEST_PAUSE_MS, 2 * pauseMs);
+        await this.#sleep(pauseMs, halted);
+        pauseMs = this.#waiting.signal.aborted ? FIRST_PAUSE_MS : Math.min(LONGEST_PAUSE_MS, 2 * pauseMs);
       }
       return undefined;
     } finally {
-      halted.removeEventListener("abort", wake);
       this.standingBy = undefined;
     }
+  }
+
+  /** Waits for a query that is paused or has failed, until the group deals it otherwise or `ms` have passed. */
+  async untilMoved(ms: number, halted: AbortSignal): Promise<void> {
+    const endMs = this.#clock.nowMs() + ms;
+    while (!this.hasMoved && !halted.aborted && this.#clock.nowMs() < endMs) {
+      this.#waiting = new AbortController();
+      await this.#sleep(endMs - this.#clock.nowMs(), halted);
+    }
+  }
+
+  /** An assignment ends it early. */
+  async #sleep(ms: number, halted: AbortSignal): Promise<void> {
+    const wake = () => this.#waiting.abort();
+    if (halted.aborted) wake();
+    halted.addEventListener("abort", wake);
+    await this.#clock.sleep(ms, this.#waiting.signal);
+    halted.removeEventListener("abort", wake);
   }
 
   async #tryStart(start: (share: Share) => Promise<StreamingQuery>): Promise<StreamingQuery | undefined> {
@@ -63,22 +83,26 @@ export class Seat {
     }
     try {
       const query = await start(share);
-      this.#running = { query, share };
-      this.#stopIfMoved();
+      this.#latest = { query, share };
       return query;
     } catch (error) {
-      if (!(error instanceof StandingBy)) throw error;
-      this.standingBy = error.message;
-      return undefined;
+      if (error instanceof StandingBy) {
+        this.standingBy = error.message;
+        return undefined;
+      }
+      this.#latest = { share };
+      throw error;
+    } finally {
+      this.#stopIfMoved();
     }
   }
 
   /** The running batch is given up: its partitions are somebody else's already, who would only be held up by it. */
   #stopIfMoved(): void {
-    if (this.#running === undefined) return;
-    const { query, share } = this.#running;
-    if (query.isShared ? isDeepStrictEqual(share, this.#share) : this.#share?.leads) return;
+    if (this.#latest === undefined) return;
+    const { query, share } = this.#latest;
+    if (query?.isShared === false ? this.#share?.leads : isDeepStrictEqual(share, this.#share)) return;
     this.hasMoved = true;
-    void query.stop(0);
+    void query?.stop(0);
   }
 }

@@ -1,5 +1,6 @@
 import { setImmediate } from "node:timers/promises";
 import type { Engine } from "../../../engine/api/session/engine.ts";
+import { untilAborted } from "../../../engine/api/udf/waiting.ts";
 import { BATCH_ROWS, type Batch } from "../../../engine/columns/batch.ts";
 import { partitionKey } from "../../../engine/connectors/kafka/log.ts";
 import { batchOfRun } from "../../../engine/connectors/kafka/records/record-columns.ts";
@@ -132,8 +133,8 @@ class ParallelFeed implements Feed {
     return fromPortableResult(result, slice, { rows: this.#types, groups: shortcut?.types ?? [] });
   }
 
-  async *#finish({ slice, count, result }: Task, run: Run): AsyncIterable<Batch> {
-    const { recordCount, bytes, runs, partial } = await result;
+  async *#finish({ slice, count, result, isSettled }: Task, run: Run): AsyncIterable<Batch> {
+    const { recordCount, bytes, runs, partial } = await (isSettled ? result : untilAborted(run.signal, () => result));
     this.recordsRead += recordCount;
     count(bytes);
     for (const each of runs) {

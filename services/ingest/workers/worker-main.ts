@@ -8,9 +8,18 @@ import { cutPrefixes, optimizeStream } from "../../../engine/streaming/planning/
 import { PrefixRunner } from "../../../engine/streaming/prefix-runner.ts";
 import { Channel, moving } from "../../../platform/channel.ts";
 import { createLogger } from "../../../platform/logger.ts";
+import { asQuery, OwnerNote, UserCalls } from "../../../platform/user-code.ts";
+import { stackOf } from "../guard/blame.ts";
+import { allowInspection } from "../guard/inspection.ts";
+import { catchUnhandledErrors, type UnhandledError } from "../guard/unhandled-errors.ts";
 import { loadPipeline, type PipelineSpec } from "../pipeline.ts";
 import { memoryOf, toPortableResult } from "./portable-result.ts";
 import { fingerprintOf, runTask, type TaskResult } from "./task.ts";
+
+export interface WorkerData {
+  readonly pipeline: PipelineSpec;
+  readonly note: SharedArrayBuffer;
+}
 
 /** How a thread finds the same steps in its own copy of the pipeline. */
 export interface PrefixRequest {
@@ -35,6 +44,7 @@ interface TaskRequest {
 }
 
 interface OpenPrefix {
+  readonly query: string;
   readonly runner: PrefixRunner;
   readonly deadLetters: boolean;
   readonly partial: { readonly fingerprint: string; readonly aggregator: PartialAggregator } | undefined;
@@ -42,7 +52,10 @@ interface OpenPrefix {
 
 export type WorkerMethods = typeof methods;
 
-const loading = loadPipeline(workerData as PipelineSpec, createLogger("warn"));
+const { pipeline, note } = workerData as WorkerData;
+allowInspection(new OwnerNote(note));
+const logger = createLogger("warn");
+const loading = loadPipeline(pipeline, logger);
 // `open` reports a failure to load.
 loading.catch(() => {});
 const opened = new Map<number, OpenPrefix>();
@@ -64,7 +77,7 @@ async function answer(task: TaskRequest) {
   const prefix = opened.get(task.id);
   if (prefix === undefined) throw new Error("The query has stopped.");
   const run = { signal, nowMicros: task.nowMicros, memory: engine.newBudget() };
-  const result = toPortableResult(await resultOf(task, prefix, run));
+  const result = toPortableResult(await asQuery(prefix.query, new UserCalls(), () => resultOf(task, prefix, run)));
   const udfs = engine.udf.list().map(({ counters }) => ({ ...counters }));
   for (const { counters } of engine.udf.list()) Object.assign(counters, { calls: 0, errors: 0, seconds: 0 });
   const spare = task.slice.memory;
@@ -86,7 +99,7 @@ const methods = {
       .map(partialPlanOf)
       .find((each) => each?.scan.table === cut);
     const partial = above && { fingerprint: fingerprintOf(above.aggregate), aggregator: new PartialAggregator(above) };
-    opened.set(id, { runner: new PrefixRunner(matching[0]), deadLetters, partial });
+    opened.set(id, { query, runner: new PrefixRunner(matching[0]), deadLetters, partial });
     return true;
   },
 
@@ -108,4 +121,14 @@ const methods = {
   },
 };
 
-new Channel(parentPort as MessagePort, methods);
+const channel = new Channel<{ unhandled(error: UnhandledError): void }>(parentPort as MessagePort, methods);
+catchUnhandledErrors(
+  (error) => void channel.call("unhandled", error),
+  (thrown) => {
+    logger.error(
+      { code: "INTERNAL_ERROR", stack: stackOf(thrown) },
+      "A worker thread met a fault in Millrace, and ends",
+    );
+    process.exit(1);
+  },
+);

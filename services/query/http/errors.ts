@@ -1,6 +1,7 @@
 import type { FastifyError, FastifyInstance } from "fastify";
 import { MillraceError, messageOf, OutageError } from "../../../platform/error.ts";
 import type { Logger } from "../../../platform/logger.ts";
+import { describeError } from "../../ingest/guard/blame.ts";
 
 /** Any other `MillraceError` is the request's fault, and gets 400. */
 const STATUS_OF_CODE: Readonly<Record<string, number>> = {
@@ -28,6 +29,8 @@ export function errorReply(thrown: unknown): {
     const { code } = thrown;
     return { status: thrown instanceof OutageError ? 503 : (STATUS_OF_CODE[code] ?? 400), error: { code, message } };
   }
+  const error = describeError(thrown);
+  if (error.code === "USER_CODE_FAILED") return { status: 400, error };
   const { statusCode: status = 500 } = Object(thrown) as FastifyError;
   return {
     status,

@@ -5,7 +5,17 @@ import type { Route } from "../http/route.ts";
 
 const Status = z.object({ status: z.literal("ok") });
 
-export function healthRoutes(registry: Registry, problems: () => Promise<string[]>): Route[] {
+const Readiness = Status.extend({
+  stuck: z.array(z.string()).optional().describe("The queries that are stuck, if any are."),
+});
+
+export interface Health {
+  problems(): Promise<string[]>;
+  /** A slow batch looks the same as a stuck one, so it must not take the service's tables out of reach. */
+  stuck(): string[];
+}
+
+export function healthRoutes(registry: Registry, health: Health): Route[] {
   return [
     {
       method: "GET",
@@ -20,11 +30,12 @@ export function healthRoutes(registry: Registry, problems: () => Promise<string[
       path: "/readyz",
       summary: "200 if every query is running, on standby, paused or finished, and otherwise 503",
       isOpen: true,
-      reply: Status,
+      reply: Readiness,
       async handle() {
-        const found = await problems();
+        const found = await health.problems();
         if (found.length > 0) throw new OutageError("NOT_READY", found.join("; "));
-        return { status: "ok" };
+        const stuck = health.stuck();
+        return { status: "ok", ...(stuck.length > 0 && { stuck }) };
       },
     },
     {

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { STEP_NAMES } from "../../../engine/streaming/watch.ts";
 import type { Ingest } from "../../ingest/ingest.ts";
 import type { Route } from "../http/route.ts";
 
@@ -13,7 +14,11 @@ const Summary = z.object({
   message: z.string(),
   error: z.object({ code: z.string(), message: z.string() }).optional(),
   restarts: count,
-  lag: count,
+  stuck: z.object({ step: z.enum(STEP_NAMES), subject: z.string(), seconds: count }).optional(),
+  lag: count.nullable().describe("Null when it cannot be measured, and then lagUnknown says why."),
+  lagUnknown: z.string().optional(),
+  partitionLags: z.record(z.string(), count).optional(),
+  replicas: count.optional(),
   totals: z.object({
     inputRecords: count,
     outputRows: count,
@@ -52,7 +57,7 @@ export function queryRoutes(ingest: Ingest): Route[] {
     {
       method: "POST",
       path: "/v1/queries/{name}/pause",
-      summary: "Finish the running batch and stop. The query's table stays readable.",
+      summary: "Finish the running batch and stop, also through restarts. The query's table stays readable.",
       reply: Summary,
       handle: ({ params }) => ingest.pause(params.name),
     },

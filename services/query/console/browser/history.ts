@@ -31,7 +31,7 @@ export class History {
     }
   }
 
-  record({ totals: { inputRecords }, state, lag, lastProgress }: QuerySummary, atMs: number): void {
+  record({ totals: { inputRecords }, lag, lastProgress }: QuerySummary, atMs: number): void {
     const last = this.samples.at(-1);
     // Polls that follow a click come close together, and the rate between them would be noise.
     if (last !== undefined && atMs - last.atMs < SAMPLE_MS / 2) return;
@@ -40,8 +40,7 @@ export class History {
     }
     const isNewBatch = last?.inputRecords !== inputRecords;
     const batchMs = isNewBatch ? (lastProgress?.batchDuration ?? null) : null;
-    // Only a running query looks at its sources, so the lag of any other is out of date.
-    this.#add({ atMs, inputRecords, lag: state === "running" && lastProgress ? lag : null, batchMs });
+    this.#add({ atMs, inputRecords, lag, batchMs });
     this.samples = this.samples.filter((sample) => sample.atMs >= atMs - KEPT_MS);
   }
 

@@ -3,11 +3,11 @@ import { el, patch } from "./dom.ts";
 import { ABSENT, counted, duration, rate, whole } from "./format.ts";
 import type { Monitor, WatchedQuery } from "./monitor.ts";
 import { linkTo, type View } from "./view.ts";
-import { empty, facts, pageHeader, stateBadge } from "./widgets.ts";
+import { empty, facts, pageHeader, shownState, stateBadge } from "./widgets.ts";
 
 function queryRow(query: WatchedQuery): HTMLElement {
-  const { name, message, error, totals, lastProgress, history } = query;
-  const { recordsPerSecond = null, lag = null } = history.samples.at(-1) ?? {};
+  const { name, message, error, stuck, lag, lagUnknown, totals, lastProgress, history } = query;
+  const { recordsPerSecond = null } = history.samples.at(-1) ?? {};
   return el(
     "a",
     { class: "card query-row", href: linkTo("queries", name) },
@@ -15,12 +15,12 @@ function queryRow(query: WatchedQuery): HTMLElement {
       "div",
       "",
       el("div", "title-line", el("h2", "clipped", name), stateBadge(query)),
-      el("p", `clipped ${error ? "problem" : "muted"}`, error?.message ?? message),
+      el("p", `clipped ${error || stuck ? "problem" : "muted"}`, stuck ? message : (error?.message ?? message)),
     ),
     sparkline(history.samples),
     facts("figures", [
       ["Records/s", recordsPerSecond === null ? ABSENT : rate(recordsPerSecond)],
-      ["Lag", lag === null ? ABSENT : whole(lag)],
+      ["Lag", lag === null ? el("span", { title: lagUnknown }, "unknown") : whole(lag)],
       ["Batch time", lastProgress ? duration(lastProgress.batchDuration) : ABSENT],
       ["Bad records", whole(totals.malformedRecords + totals.failedRecords)],
     ]),
@@ -31,7 +31,7 @@ export function overviewView(monitor: Monitor): View {
   const element = el("div", "page");
   function refresh(): void {
     const { queries } = monitor;
-    const states = queries.map(({ state }) => state);
+    const states = queries.map(shownState);
     const tally = [...new Set(states)].map((state) => `${states.filter((each) => each === state).length} ${state}`);
     const records = queries.reduce((total, query) => total + query.totals.inputRecords, 0);
     const advice = [

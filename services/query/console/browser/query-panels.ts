@@ -32,12 +32,15 @@ export function totalsStrip({ totals, restarts, lastProgress }: QuerySummary): H
   ]);
 }
 
-function partitionsPanel({ sources }: StreamingQueryProgress): HTMLElement {
-  const rows = sources.flatMap(({ endOffset, lag }) =>
-    Object.entries(endOffset)
-      .sort(([a], [b]) => a.localeCompare(b, "en", { numeric: true }))
-      .map(([partition, offset]) => [partition, whole(offset), whole(lag[partition] ?? 0)]),
+function partitionsPanel({ lastProgress, partitionLags = {} }: QuerySummary): HTMLElement {
+  const offsets: Record<string, number> = Object.assign(
+    {},
+    ...(lastProgress?.sources ?? []).map((each) => each.endOffset),
   );
+  const figure = (value: number | undefined) => (value === undefined ? ABSENT : whole(value));
+  const rows = Object.keys({ ...offsets, ...partitionLags })
+    .sort((a, b) => a.localeCompare(b, "en", { numeric: true }))
+    .map((partition) => [partition, figure(offsets[partition]), figure(partitionLags[partition])]);
   const headings = [
     { label: "Partition" },
     { label: "Next offset", isNumeric: true },
@@ -77,8 +80,9 @@ function statePanel({ stateOperators }: StreamingQueryProgress): HTMLElement {
   return card("State", counted(operators.length, "operator"), scroller("State", "short", ...operators));
 }
 
-export function batchPanels(progress: StreamingQueryProgress | undefined): HTMLElement[] {
-  if (progress !== undefined) return [partitionsPanel(progress), phasesPanel(progress), statePanel(progress)];
+export function batchPanels(query: QuerySummary): HTMLElement[] {
+  const { lastProgress: progress } = query;
+  if (progress !== undefined) return [partitionsPanel(query), phasesPanel(progress), statePanel(progress)];
   return [
     el("div", "card wide", empty("No batch yet", "Offsets, timings and state appear when the first one commits.")),
   ];

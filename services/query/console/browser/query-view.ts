@@ -78,19 +78,25 @@ export function queryView(name: string, monitor: Monitor, pollNow: () => void): 
     page.hidden = query === undefined;
     missing.hidden = query !== undefined || !monitor.isKnown;
     if (query === undefined) return undefined;
-    const { error, lastProgress } = query;
+    const { error, stuck, lagUnknown, lastProgress } = query;
     const flow =
       lastProgress &&
       `${[...new Set(lastProgress.sources.map((source) => source.description))].join(", ")} → ${lastProgress.sink.description}`;
     patch(
       heading,
       el("div", "title-line", el("h1", "", name), stateBadge(query)),
-      el("p", "muted", flow ?? (!error && query.message)),
+      el("p", "muted", flow ?? (!error && !stuck && query.message)),
     );
     control.show(query);
-    patch(summary, error && failureBox(error), totalsStrip(query));
+    patch(
+      summary,
+      stuck && failureBox({ code: "STUCK", message: query.message }),
+      error && failureBox(error),
+      lagUnknown !== undefined && el("p", "muted", `The lag is unknown. ${lagUnknown}`),
+      totalsStrip(query),
+    );
     for (const chart of charts) chart.show(query.history.samples);
-    patch(panels, ...batchPanels(lastProgress));
+    patch(panels, ...batchPanels(query));
     return query;
   }
 

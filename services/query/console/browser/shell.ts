@@ -3,7 +3,7 @@ import { el, patch, svg } from "./dom.ts";
 import { clockTime } from "./format.ts";
 import { themeButton } from "./theme.ts";
 import { linkTo, placeOf, type Section } from "./view.ts";
-import { button } from "./widgets.ts";
+import { button, shownState } from "./widgets.ts";
 
 const SECTIONS: readonly (readonly [Section, label: string, iconPath: string])[] = [
   ["queries", "Queries", "M1.5 8h3l2-5 3 10 2-5h3"],
@@ -37,17 +37,17 @@ export class Shell {
 
   showNavigation(queries: readonly QuerySummary[]): void {
     const here = placeOf(location.hash);
-    const queryLinks = queries.map(({ name, state }) =>
+    const queryLinks = queries.map((query) =>
       el(
         "a",
         {
-          href: linkTo("queries", name),
-          title: `${name}: ${state}`,
-          "data-state": state,
-          "aria-current": here.section === "queries" && here.name === name && "page",
+          href: linkTo("queries", query.name),
+          title: `${query.name}: ${shownState(query)}`,
+          "data-state": shownState(query),
+          "aria-current": here.section === "queries" && here.name === query.name && "page",
         },
         el("span", "dot"),
-        el("span", "clipped", name),
+        el("span", "clipped", query.name),
       ),
     );
     const links = SECTIONS.map(([section, label, d]) => {

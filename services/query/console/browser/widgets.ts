@@ -25,7 +25,13 @@ export function failureBox({ code, message }: Failure): HTMLElement {
   );
 }
 
-export function stateBadge({ state }: QuerySummary): HTMLElement {
+/** A query that a step holds is not to look as if all were well. */
+export function shownState({ state, stuck }: QuerySummary): string {
+  return stuck !== undefined && (state === "running" || state === "starting") ? "stuck" : state;
+}
+
+export function stateBadge(query: QuerySummary): HTMLElement {
+  const state = shownState(query);
   return el("span", { class: "badge", "data-state": state }, el("span", "dot"), state);
 }
 

@@ -1,0 +1,29 @@
+import type { Logger } from "../../platform/logger.ts";
+import { REMINDER_MS } from "./guard/patience.ts";
+import type { Stuck } from "./ingest.ts";
+import type { SupervisedQuery } from "./supervised-query.ts";
+
+/** Says when a query gets stuck, now and then that it still is, and when that is over. */
+export class StuckLog {
+  readonly #logger: Logger;
+  readonly #told = new Map<SupervisedQuery, { readonly stuck: Stuck; readonly atMs: number }>();
+
+  constructor(logger: Logger) {
+    this.#logger = logger;
+  }
+
+  look(query: SupervisedQuery): void {
+    const { name, stuck } = query;
+    const told = this.#told.get(query);
+    if (stuck !== undefined) {
+      if (told?.stuck.step === stuck.step && performance.now() - told.atMs < REMINDER_MS) return;
+      this.#told.set(query, { stuck, atMs: performance.now() });
+      this.#logger.warn({ query: name, ...stuck }, `The query is stuck in the step ${stuck.step}: ${stuck.subject}`);
+    } else if (told !== undefined && query.state !== "retrying") {
+      // Each attempt during an outage enters its step anew, which is no progress.
+      this.#told.delete(query);
+      const outcome = query.state === "running" ? "moves again" : `is ${query.state}`;
+      this.#logger.info({ query: name, step: told.stuck.step }, `The query that was stuck ${outcome}`);
+    }
+  }
+}
