@@ -76,6 +76,12 @@ async function serveUntilStopped(
   const { supervisor, url } = service;
   logger.info({ url }, "Listening");
   if (supervisor !== undefined && process.stderr.isTTY) showCatchUps(supervisor, process.stderr);
+  // Node waits for its threads before it exits, and would then hear no signal.
+  process.on("exit", () => {
+    if (!supervisor?.hasHungThread) return;
+    logger.error({}, "A thread does not return, so the process ends by SIGKILL");
+    process.kill(process.pid, "SIGKILL");
+  });
   const work = async () => {
     await supervisor?.start();
     await (availableNow ? supervisor?.drained() : stopped);

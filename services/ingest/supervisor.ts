@@ -45,6 +45,7 @@ export class Supervisor {
   readonly #pool: WorkerPool;
   readonly #group: ReplicaGroup | undefined;
   readonly #writers: LoadedPipeline["writers"];
+  #hasLeftQuery = false;
 
   constructor({ spec, session, writers }: LoadedPipeline, options: SupervisorOptions) {
     this.engine = session.engine;
@@ -87,6 +88,14 @@ export class Supervisor {
     this.#stuckTimer = setInterval(() => {
       for (const query of this.queries) stuckLog.look(query);
     }, patience.tickMs).unref();
+  }
+
+  /** Whether a thread may be in a call that never returns, as one that reads from a lost network disk is. */
+  get hasHungThread(): boolean {
+    const waitsForFile = process.getActiveResourcesInfo().some((resource) => resource.startsWith("FSReq"));
+    return (
+      this.#pool.hasBlockedThread || (waitsForFile && (this.#hasLeftQuery || this.queries.some(({ stuck }) => stuck)))
+    );
   }
 
   onProgress(listen: (query: SupervisedQuery, progress: StreamingQueryProgress) => void): void {
@@ -145,10 +154,11 @@ export class Supervisor {
   /** Lets the running batches finish. It gives false if a query hangs, and was left behind. */
   async stop(): Promise<boolean> {
     const ends = await Promise.all(this.queries.map((query) => query.halt("stopped")));
+    this.#hasLeftQuery = ends.includes(false);
     clearInterval(this.#stuckTimer);
     const left = this.#group && endsWithin(this.#group.leave(), this.#patience.endingMs);
     await Promise.all([left, this.#pool.stop()]);
-    return ends.every(Boolean);
+    return !this.#hasLeftQuery;
   }
 
   /** Spark's checkpoints may be where only Spark can reach them. Any other query's mark must work. */

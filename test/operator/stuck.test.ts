@@ -1,3 +1,6 @@
+import { execFileSync } from "node:child_process";
+import { mkdirSync } from "node:fs";
+import { join } from "node:path";
 import { beforeAll, describe, expect, it } from "vitest";
 import { createTopic } from "../../scripts/parts/kafka-admin.ts";
 import { eventually } from "../support/command.ts";
@@ -45,6 +48,16 @@ describe.runIf(hasKafka)("a query that makes no progress", () => {
     expect(await service.post("hook", "pause")).toMatchObject({ state: "paused", lag: 4 });
     expect(await service.stop()).toEqual({ code: 0, signal: null });
     await service.logged(/does not end/, { query: "unready", step: "recover" });
+  });
+
+  it("does not keep the service from ending when its checkpoint's disk never answers", async () => {
+    const site = await plant("healthy");
+    const checkpoint = join(site.folder, "checkpoints/healthy");
+    mkdirSync(checkpoint, { recursive: true });
+    execFileSync("mkfifo", [join(checkpoint, "query")]);
+    const service = await site.start();
+    await service.shows("healthy", { state: "starting", lag: null, stuck: { step: "recover" } });
+    expect(await service.stop()).toEqual({ code: null, signal: "SIGKILL" });
   });
 
   it("is named when Kafka holds its output, and leaves the service ready", async () => {

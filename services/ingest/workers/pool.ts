@@ -178,6 +178,10 @@ export class WorkerPool {
     this.#context = context;
   }
 
+  get hasBlockedThread(): boolean {
+    return this.#threads.some(({ isAlive, heldBy }) => isAlive && heldBy !== undefined);
+  }
+
   /** The least busy thread that can take a task now, if any can. */
   threadFor(prefix: SharedPrefix): WorkerThread | undefined {
     if (prefix.isRefused) return undefined;
@@ -197,6 +201,6 @@ export class WorkerPool {
   }
 
   async stop(): Promise<void> {
-    await Promise.all(this.#threads.splice(0).map((thread) => thread.stop()));
+    await Promise.all(this.#threads.map((thread) => thread.stop()));
   }
 }
