@@ -34,7 +34,7 @@ export function lagsAfter(progress: StreamingQueryProgress | undefined): Record<
 
 function lagsBetween(position: Position, { offsets, identity = {} }: Position): Record<string, number> {
   const lags = Object.entries(offsets).map(([key, end]) => {
-    const isAnew = isReplaced(parsePartitionKey(key).topic, position, { partitions: new Map(), identity });
+    const isAnew = isReplaced(parsePartitionKey(key).topic, position, { partitions: new Map(), epochs: {}, identity });
     return [key, Math.max(0, end - (isAnew ? 0 : (position.offsets[key] ?? 0)))];
   });
   return Object.fromEntries(lags);

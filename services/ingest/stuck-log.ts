@@ -16,13 +16,14 @@ export class StuckLog {
     const { name, stuck } = query;
     const told = this.#told.get(query);
     if (stuck !== undefined) {
-      if (told?.stuck.step === stuck.step && performance.now() - told.atMs < REMINDER_MS) return;
+      const isSame = told?.stuck.step === stuck.step && told.stuck.subject === stuck.subject;
+      if (isSame && performance.now() - told.atMs < REMINDER_MS) return;
       this.#told.set(query, { stuck, atMs: performance.now() });
       this.#logger.warn({ query: name, ...stuck }, `The query is stuck in the step ${stuck.step}: ${stuck.subject}`);
     } else if (told !== undefined && query.state !== "retrying") {
       // Each attempt during an outage enters its step anew, which is no progress.
       this.#told.delete(query);
-      const outcome = query.state === "running" ? "moves again" : `is ${query.state}`;
+      const outcome = query.state === "running" || query.state === "starting" ? "moves again" : `is ${query.state}`;
       this.#logger.info({ query: name, step: told.stuck.step }, `The query that was stuck ${outcome}`);
     }
   }

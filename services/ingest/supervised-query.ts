@@ -121,7 +121,8 @@ export class SupervisedQuery {
     const cause =
       status?.outage ?? (showsFailure && this.failure !== undefined ? describeError(this.failure) : undefined);
     const error = cause && { code: cause.code, message: cause.message };
-    const held = stuck && `Stuck for ${stuck.seconds} s in the step ${stuck.step}: ${stuck.subject}`;
+    const held =
+      stuck && !status?.outage ? `Stuck for ${stuck.seconds} s in the step ${stuck.step}: ${stuck.subject}` : undefined;
     const message =
       held ?? status?.message ?? error?.message ?? this.seat?.standingBy ?? state[0].toUpperCase() + state.slice(1);
     const { replicas } = this.seat ?? {};

@@ -7,8 +7,8 @@ import { operate, PARTITIONS, plant, prepare } from "./plant.ts";
 describe.runIf(hasKafka)("lag", () => {
   beforeAll(prepare);
 
-  it("is true for a query that is idle, paused, failed, retrying, stuck or waiting for its trigger", async () => {
-    const site = await plant("healthy", "copy", "throwing", "outage", "hook", "hourly");
+  it("is true for a query that is idle, paused, failed, unable to start, retrying, stuck or waiting for its trigger", async () => {
+    const site = await plant("healthy", "copy", "throwing", "outage", "hook", "hourly", "homeless");
     await createTopic(site.brokers, `${site.topic}-out`);
     const service = await site.start();
     await service.shows("copy", { state: "running", lag: 0 });
@@ -20,6 +20,7 @@ describe.runIf(hasKafka)("lag", () => {
     const expected = [
       { name: "copy", state: "paused", lag: 50 },
       { name: "healthy", state: "running", lag: 0 },
+      { name: "homeless", state: "failed", lag: 50 },
       { name: "hook", state: "running", lag: 50 },
       { name: "hourly", state: "running", lag: 49 },
       { name: "outage", state: "retrying", lag: 50 },

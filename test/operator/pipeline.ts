@@ -45,6 +45,11 @@ export default definePipeline((session) => {
     healthy: () => counted().writeStream.outputMode("complete").format("live"),
     hourly: () => texts().writeStream.format("live").trigger({ processingTime: "1000000 hours" }),
     copy: () => texts().selectExpr("text AS value").writeStream.format("kafka").option("topic", `${TOPIC}-out`),
+    // No folder can be made below a file.
+    homeless: () =>
+      texts()
+        .writeStream.format("delta")
+        .option("path", `${import.meta.filename}/table`),
     hook: () => texts().writeStream.foreachBatch(untilOpen),
     lookup: () => calling("look_up", async (text) => untilOpen().then(() => text)),
     patient: () => calling("dawdle", async (text) => sleep(100, text)),

@@ -15,7 +15,7 @@ function queryRow(query: WatchedQuery): HTMLElement {
       "div",
       "",
       el("div", "title-line", el("h2", "clipped", name), stateBadge(query)),
-      el("p", `clipped ${error || stuck ? "problem" : "muted"}`, stuck ? message : (error?.message ?? message)),
+      el("p", `clipped ${error || stuck ? "problem" : "muted"}`, error?.message ?? message),
     ),
     sparkline(history.samples),
     facts("figures", [

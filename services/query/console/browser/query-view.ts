@@ -90,7 +90,11 @@ export function queryView(name: string, monitor: Monitor, pollNow: () => void): 
     control.show(query);
     patch(
       summary,
-      stuck && failureBox({ code: "STUCK", message: query.message }),
+      stuck &&
+        failureBox({
+          code: "STUCK",
+          message: `For ${duration(1000 * stuck.seconds)}, in the step ${stuck.step}: ${stuck.subject}`,
+        }),
       error && failureBox(error),
       lagUnknown !== undefined && el("p", "muted", `The lag is unknown. ${lagUnknown}`),
       totalsStrip(query),
