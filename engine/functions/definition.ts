@@ -78,6 +78,12 @@ interface BindingBase {
   readonly argTypes?: readonly (DataType | undefined)[];
 }
 
+export interface Sequence {
+  /** Text that stands for all the values from here on. */
+  seed(): string;
+  reseed(seed: string): void;
+}
+
 export interface ScalarBinding extends BindingBase {
   readonly type: DataType;
   /**
@@ -89,6 +95,8 @@ export interface ScalarBinding extends BindingBase {
   readonly nullable?: boolean;
   /** "random": may differ from row to row. "clock": `body` gets the run's time in microseconds as a last argument. */
   readonly varies?: "random" | "clock";
+  /** Where a random function's values come from, so that a micro-batch that runs again can get the same ones. */
+  readonly sequence?: Sequence;
   /** Takes and returns the engine's forms of values. A lambda arrives as a function of them. */
   readonly body: (...args: never[]) => Value;
 }

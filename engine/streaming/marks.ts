@@ -45,16 +45,18 @@ export function doubtOutput(definition: QueryDefinition, what: string, doubt: st
   stopOrWarn(definition, "OUTPUT_UNKNOWN", problem, "write them again, perhaps for the second time");
 }
 
+/** Resolves to false if the audit fails and the query goes on all the same. */
 export async function auditOutput(
   definition: QueryDefinition,
   output: MarkKeeper | undefined,
   at: Landmark | undefined,
-): Promise<void> {
-  if (at === undefined) return;
+): Promise<boolean> {
   try {
-    await output?.audit?.(at);
+    if (at !== undefined) await output?.audit?.(at);
+    return true;
   } catch (error) {
     if (!(error instanceof MillraceError) || error instanceof OutageError) throw error;
     stopOrWarn(definition, error.code, error.message, "go on without those rows");
+    return false;
   }
 }

@@ -2,11 +2,14 @@ import { LimitError } from "../../platform/error.ts";
 import type { Batch } from "../columns/batch.ts";
 import { MemoryBudget } from "../execution/memory.ts";
 import { closeOperator } from "../execution/operator.ts";
+import type { Sequence } from "../functions/definition.ts";
 import type { Position } from "../plan/table.ts";
+import type { Intent } from "./checkpoint/records.ts";
 import type { QueryDefinition } from "./definition.ts";
 import type { Feed } from "./feed.ts";
 import type { MicroBatch, PipelineScope } from "./micro-batch.ts";
 import type { ExpiryClock } from "./operators/stateful-operator.ts";
+import { sequencesOf } from "./planning/sequences.ts";
 import { type CutPlan, cutPrefixes, planStream, type StreamOperators } from "./planning/stream-planner.ts";
 import type { PlanStep, StateOperatorProgress } from "./progress.ts";
 import type { StateStore } from "./state/store.ts";
@@ -27,10 +30,12 @@ export class Pipeline implements PipelineScope {
   batch!: MicroBatch;
   readonly #definition: QueryDefinition;
   readonly #operators: StreamOperators;
+  readonly #sequences: ReadonlyMap<string, Sequence>;
 
   constructor(definition: QueryDefinition, plan: CutPlan, feeds: readonly Feed[]) {
     this.feeds = feeds;
     this.#definition = definition;
+    this.#sequences = sequencesOf(definition.plan);
     this.#operators = planStream(plan, feeds, definition.outputMode, this);
     this.watermark = this.#operators.watermark;
     this.steps = this.#operators.steps;
@@ -78,11 +83,14 @@ export class Pipeline implements PipelineScope {
   }
 
   /** Where each random function stands, so that a replay can draw the same values. */
-  seeds(): string[] | undefined {
-    return undefined;
+  seeds(): Intent["seeds"] {
+    if (this.#sequences.size === 0) return undefined;
+    return Object.fromEntries([...this.#sequences].map(([name, sequence]) => [name, sequence.seed()]));
   }
 
-  reseed(_seeds: readonly string[] | undefined): void {}
+  reseed(seeds: Intent["seeds"] = {}): void {
+    for (const [name, seed] of Object.entries(seeds)) this.#sequences.get(name)?.reseed(seed);
+  }
 
   computing(): void {
     this.#definition.watch.enter("compute", "the plan");

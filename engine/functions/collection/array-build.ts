@@ -4,6 +4,8 @@ import type { Value } from "../../../schemas/value.ts";
 import { claimMemory } from "../../columns/memory-meter.ts";
 import { ANY, optional, scalar, variadic } from "../define.ts";
 import type { Call, FunctionDefinition, ScalarBinding } from "../definition.ts";
+import { generatorFor } from "../misc/random.ts";
+import type { XorShift } from "../misc/sequences.ts";
 import { inputTypeError } from "../signature.ts";
 import { zeroIndexError } from "./access.ts";
 import { arrayOf, checkElementCount, unify, widenedArray } from "./element-types.ts";
@@ -43,10 +45,10 @@ function slice(list: List, start: number, length: number): List {
   return from < 0 ? [] : list.slice(from, from + length);
 }
 
-function shuffled(list: List): List {
+function shuffled(list: List, random: XorShift): List {
   const result = list.slice();
   for (let i = result.length - 1; i > 0; i--) {
-    const other = Math.floor(Math.random() * (i + 1));
+    const other = Math.floor(random.nextDouble() * (i + 1));
     [result[i], result[other]] = [result[other], result[i]];
   }
   return result;
@@ -132,7 +134,10 @@ export const arrayBuildFunctions: readonly FunctionDefinition[] = [
     { array: "array" },
     "The array in a random order.",
     ["shuffle(array(7, 7))", "[7, 7]"],
-    ({ args }) => ({ type: args[0].type, varies: "random", body: shuffled }),
+    ({ args }) => {
+      const sequence = generatorFor();
+      return { type: args[0].type, varies: "random", sequence, body: (list: List) => shuffled(list, sequence) };
+    },
   ),
   scalar(
     "array_compact",

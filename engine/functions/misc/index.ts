@@ -3,6 +3,7 @@ import { BOOLEAN, LONG, NULL, STRING } from "../../../schemas/data-type.ts";
 import { ANY, macro, optional, scalar } from "../define.ts";
 import type { FunctionDefinition } from "../definition.ts";
 import { randomFunctions } from "./random.ts";
+import { Counter } from "./sequences.ts";
 
 function raise(message: string | null): never {
   throw new MillraceError("USER_RAISED_EXCEPTION", message ?? "null");
@@ -42,8 +43,8 @@ export const miscFunctions: readonly FunctionDefinition[] = [
     "A number that grows from row to row within one run.",
     ["monotonically_increasing_id()", "0"],
     () => {
-      let next = 0;
-      return { type: LONG, varies: "random", body: () => next++ };
+      const sequence = new Counter();
+      return { type: LONG, varies: "random", sequence, body: () => sequence.next() };
     },
   ),
 ];

@@ -22,7 +22,7 @@ export interface Intent extends Try {
   readonly watermarkMicros?: number;
   readonly ranges: readonly SourceRange[];
   /** Where each random function of the plan starts. */
-  readonly seeds?: readonly string[];
+  readonly seeds?: Readonly<Record<string, string>>;
   /** The sink's, from before it could have taken the batch. */
   readonly landmark?: Landmark;
 }

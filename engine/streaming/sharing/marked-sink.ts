@@ -62,7 +62,8 @@ export class MarkedSink implements Sink {
     const held = await sink.claim(partitions);
     const noted = await notes.read(partitions);
     const landmarks = new Map([...noted.values()].map(({ landmark }) => [JSON.stringify(landmark), landmark]));
-    for (const landmark of landmarks.values()) await auditOutput(definition, sink, landmark);
+    let isSound = true;
+    for (const landmark of landmarks.values()) isSound = (await auditOutput(definition, sink, landmark)) && isSound;
     const marks = new Map<string, Mark>();
     for (const key of partitions) marks.set(key, held.get(key) ?? (await this.#withoutMark(key, noted.get(key))));
     await letters.claim(partitions, marks, signal);
@@ -72,7 +73,8 @@ export class MarkedSink implements Sink {
     for (const [key, mark] of marks) {
       this.#claimed.set(key, { mark });
       const note = noted.get(key);
-      if (note === undefined ? held.has(key) || unnoted.includes(key) : note.offset !== mark.at) stale.push(key);
+      if (note === undefined ? held.has(key) || unnoted.includes(key) : note.offset !== mark.at || !isSound)
+        stale.push(key);
       if (mark.at === 0 && !(key in offsets)) continue;
       offsets[key] = mark.at;
       if (mark.epoch === undefined) delete epochs[key];
@@ -85,6 +87,8 @@ export class MarkedSink implements Sink {
   async write(rows: AsyncIterable<Batch>, { positions: [end], attempt = 0, signal }: BatchInfo): Promise<void> {
     const { sink, letters, identity } = this.#parts;
     await identity.check(end);
+    // A sink that has lost its marks says so here, while this replica still knows where it stands.
+    await sink.landmark();
     await this.#claimNew(
       Object.keys(end.offsets).filter((key) => !this.#claimed.has(key)),
       signal,
