@@ -107,6 +107,8 @@ export interface StreamSource {
   read(from: Position, to: Position, signal: AbortSignal): AsyncIterable<Batch>;
   /** The bytes that `read` has given so far. */
   readonly bytesRead: number;
+  /** Whether it can get past what made a read fail with `error`, if the batch is run again. */
+  canMend(error: unknown): boolean;
   /** Tells the outside world, such as lag tools, that everything before `position` is done. It never fails the query. */
   acknowledge(position: Position): void;
   close(): Promise<void>;

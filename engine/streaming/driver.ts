@@ -81,7 +81,7 @@ export class QueryDriver {
         try {
           await this.#step((this.#open ?? (await this.#recover())).runner);
         } catch (error) {
-          if (!this.#abort.signal.aborted) await this.#rideOut(error);
+          if (!this.#abort.signal.aborted) await this.#rideOut(this.#mended(error));
         }
       }
       if (!this.#abort.signal.aborted) await this.#open?.runner.settled();
@@ -151,7 +151,9 @@ export class QueryDriver {
     const fetchingAt = performance.now();
     const ranges = await this.#poll(runner, waitMs, dueAtMs - clock.nowMs());
     if (this.#isStopping || runner.isBroken) return;
-    if (!ranges.some(hasRecords) && clock.nowMs() < dueAtMs) return this.#idle(runner, ranges, catchUps);
+    // Lost records are counted by a batch, though it may have no others.
+    const hasNews = ranges.some((range) => hasRecords(range) || range.lostRecords > 0);
+    if (!hasNews && clock.nowMs() < dueAtMs) return this.#idle(runner, ranges, catchUps);
 
     // Unless records were known to be waiting, the time went on waiting for them.
     await this.#runBatch(runner, ranges, this.#status.isDataAvailable ? performance.now() - fetchingAt : 0);
@@ -233,6 +235,12 @@ export class QueryDriver {
     await runner.settled();
     this.#catchUps.delete(catchUp);
     catchUp.done();
+  }
+
+  /** An error that a source can get past at the next try is an outage. */
+  #mended(error: unknown): unknown {
+    const canMend = this.#open?.runner.pipeline.feeds.some(({ source }) => source.canMend(error));
+    return canMend && error instanceof MillraceError ? new OutageError(error.code, error.message) : error;
   }
 
   #endOutage(): void {

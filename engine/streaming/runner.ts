@@ -44,7 +44,6 @@ export class BatchRunner {
   readonly #events: RunnerEvents;
   readonly #leftovers: Leftovers;
   #nextBatchId: number;
-  #lostRecords: number[] = [];
   #committing: Promise<void> = Promise.resolve();
   #delivery: Delivery | undefined;
 
@@ -110,10 +109,9 @@ export class BatchRunner {
     await this.settled();
   }
 
-  /** Takes in ranges that hold no records, which may still name new partitions or step over lost data. */
+  /** Takes in ranges that hold no records, which may still name new partitions. */
   skip(ranges: readonly SourceRange[]): void {
     this.positions = ranges.map((range) => range.to);
-    this.#lostRecords = ranges.map((range, feed) => (this.#lostRecords[feed] ?? 0) + range.lostRecords);
     const { positions } = this;
     this.#committing.then(
       () => this.pipeline.stand(positions),
@@ -187,7 +185,6 @@ export class BatchRunner {
     // A sink may have failed the query meanwhile.
     await this.#committing;
     this.positions = commit.positions;
-    this.#lostRecords = [];
     this.#nextBatchId = commit.batchId + 1;
 
     const finish = async () => {
@@ -225,7 +222,7 @@ export class BatchRunner {
         lag: backlog,
         numInputRows: recordsRead - readBefore[feed][0],
         numInputBytes: source.bytesRead - readBefore[feed][1],
-        numLostRecords: lostRecords + (this.#lostRecords[feed] ?? 0),
+        numLostRecords: lostRecords,
       };
     });
     const summary: BatchSummary = {

@@ -114,6 +114,19 @@ describe("with deadLetterTopic", () => {
   });
 });
 
+it.each([
+  ["size(sequence(1, v))", "COLLECTION_SIZE_LIMIT_EXCEEDED.FUNCTION"],
+  ["explode(sequence(1, least(v, 9000000)))", "TOO_MANY_GENERATED_ROWS"],
+])("a record that makes %s too large is a bad record", async (expression, code) => {
+  const test = await streamTest((a) => a.selectExpr(`${expression} n`), { options });
+  add(test, [
+    ["x", 2_000_000_000, 1],
+    ["y", 1, 1],
+  ]);
+  await test.expectRows([{ n: 1 }]);
+  expect(test.log.read("dead").map(headersOf)).toEqual([expect.arrayContaining([`millrace.code=${code}`])]);
+});
+
 describe("without deadLetterTopic", () => {
   it("a malformed record gets its lenient result, a count and a log line, up to a rate", async () => {
     const lines: Line[] = [];

@@ -1,5 +1,5 @@
 import { joinCode, js } from "../../../platform/code.ts";
-import { LimitError } from "../../../platform/error.ts";
+import { MillraceError } from "../../../platform/error.ts";
 import { addIntegers, type Value } from "../../../schemas/value.ts";
 import type { Plan, PlanOf } from "../../plan/logical/plan.ts";
 import { lastWindowStart } from "../time-window.ts";
@@ -21,8 +21,8 @@ export function multipliesRows(step: Step): boolean {
 /** A row's offspring stay in one batch, so that a bad record can be dropped whole. */
 export const MAX_ROWS_FROM_ONE = 2 ** 23;
 
-export function tooManyRows(): LimitError {
-  return new LimitError(
+export function tooManyRows(): MillraceError {
+  return new MillraceError(
     "TOO_MANY_GENERATED_ROWS",
     `One row gave more than ${MAX_ROWS_FROM_ONE} rows in explode or flatMap.`,
   );

@@ -1,4 +1,4 @@
-import { LimitError, MillraceError } from "../../../platform/error.ts";
+import { MillraceError } from "../../../platform/error.ts";
 import { type ArrayType, arrayType, type DataType, type MapType, NULL } from "../../../schemas/data-type.ts";
 import { claimMemory } from "../../columns/memory-meter.ts";
 import { castMayGiveNull, commonType, commonTypeWithoutStrings, differentTypesError, quoteType } from "../coercion.ts";
@@ -13,7 +13,7 @@ const ELEMENT_BYTES = 20;
 export function checkElementCount(name: string, count: number): void {
   if (count > MAX_ELEMENTS) {
     const message = `\`${name}\` would make an array of more than ${MAX_ELEMENTS} elements. For many rows, use range.`;
-    throw new LimitError("COLLECTION_SIZE_LIMIT_EXCEEDED.FUNCTION", message);
+    throw new MillraceError("COLLECTION_SIZE_LIMIT_EXCEEDED.FUNCTION", message);
   }
   claimMemory(ELEMENT_BYTES * count);
 }

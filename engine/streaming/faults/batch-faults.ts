@@ -10,6 +10,9 @@ import { badRecordOf, sideRecordOf } from "./side-record.ts";
 
 const MOST_CAUSE_CHARACTERS = 2000;
 const HINT = "To set such records aside and go on, give the writer the option deadLetterTopic.";
+const NO_RECORD_HINT =
+  "After an aggregation or a join no single record stands behind a row, so none can be set aside. Change the step to " +
+  "handle such a row, or filter it out before. The query then resumes with its state.";
 const LATE = { code: "LATE_RECORD", message: "The record arrived after the watermark had passed its event time." };
 
 export interface FaultPolicy {
@@ -98,7 +101,7 @@ export class BatchFaults implements FaultHandler {
       if (this.#note(ref, bad)) this.counts.numFailedRecords++;
       return;
     }
-    if (ref === undefined) throw error;
+    if (ref === undefined) throw new MillraceError(code, `${bad.message}\n${NO_RECORD_HINT}`, { cause: error });
     this.fatal = { ...bad, hint: HINT };
     const place = ref.records.describe(ref.index);
     throw new MillraceError(code, `The record at ${place} failed: ${bad.message}\n${HINT}`, { cause: error });

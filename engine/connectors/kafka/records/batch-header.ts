@@ -65,10 +65,19 @@ export function sealBatch(batch: Buffer, { producerId, epoch, sequence, transact
   return batch;
 }
 
-export function unreadableBatch(place: TopicPartition, offset: number, cause: string): MillraceError {
-  return new MillraceError(
-    "KAFKA_UNREADABLE_BATCH",
-    `Cannot read the record batch at ${describePartition(place)}, offset ${offset}: ${cause}. ` +
-      "To go on without it, start a new query after it with `startingOffsets`.",
-  );
+export const SKIPPING_REMEDY = "To go on without it, set the option `failOnDataLoss` to false.";
+/** Without its header, there is no telling where a batch ends. */
+const RESTARTING_REMEDY = "To go on without it, start a new query after it with `startingOffsets`.";
+
+function unreadable(place: TopicPartition, offset: number, cause: string, remedy: string): MillraceError {
+  const problem = `Cannot read the record batch at ${describePartition(place)}, offset ${offset}: ${cause}.`;
+  return new MillraceError("KAFKA_UNREADABLE_BATCH", `${problem} ${remedy}`);
+}
+
+export function unreadableRecords(place: TopicPartition, offset: number, cause: string): MillraceError {
+  return unreadable(place, offset, cause, SKIPPING_REMEDY);
+}
+
+export function unreadableHeader(place: TopicPartition, offset: number, cause: string): MillraceError {
+  return unreadable(place, offset, cause, RESTARTING_REMEDY);
 }

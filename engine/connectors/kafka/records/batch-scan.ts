@@ -1,5 +1,14 @@
 import type { AbortedTransaction, FetchedRecords, PartitionOffset, TopicPartition } from "../log.ts";
-import { AT, CONTROL, checksumOf, MAGIC, readInt64, TRANSACTIONAL, unreadableBatch } from "./batch-header.ts";
+import {
+  AT,
+  CONTROL,
+  checksumOf,
+  MAGIC,
+  readInt64,
+  TRANSACTIONAL,
+  unreadableHeader,
+  unreadableRecords,
+} from "./batch-header.ts";
 import { VarintReader } from "./varint.ts";
 
 /** A batch whose records are meant for the reader, who must `verify` it first. */
@@ -65,9 +74,14 @@ export function dataBatchAt(bytes: Buffer, start: number): DataBatch {
 }
 
 /** The checksum covers the header's counts and flags as well as the records. */
-export function verify(place: TopicPartition, bytes: Buffer, { start, end, baseOffset }: DataBatch): void {
+export function verify(
+  place: TopicPartition,
+  bytes: Buffer,
+  { start, end, baseOffset }: DataBatch,
+  unreadable = unreadableRecords,
+): void {
   if (checksumOf(bytes.subarray(start, end)) !== bytes.readUInt32BE(start + AT.crc)) {
-    throw unreadableBatch(place, baseOffset, "its checksum does not match its bytes");
+    throw unreadable(place, baseOffset, "its checksum does not match its bytes");
   }
 }
 
@@ -94,12 +108,12 @@ export function* batchesIn(bytes: Buffer, from: PartitionOffset): Generator<Data
     const damage = damageOf(bytes, start, end);
     if (damage !== undefined) {
       if (reached > from.offset) return;
-      throw unreadableBatch(from, from.offset, damage);
+      throw unreadableHeader(from, from.offset, damage);
     }
     const batch = dataBatchAt(bytes, start);
     if (!Number.isSafeInteger(batch.nextOffset) || (reached > from.offset && batch.baseOffset < reached)) {
-      if (last !== undefined) verify(from, bytes, last);
-      throw unreadableBatch(from, reached, `it claims to start at offset ${batch.baseOffset}`);
+      if (last !== undefined) verify(from, bytes, last, unreadableHeader);
+      throw unreadableHeader(from, reached, `it claims to start at offset ${batch.baseOffset}`);
     }
     yield batch;
     reached = Math.max(reached, batch.nextOffset);
@@ -123,7 +137,7 @@ export function scanBatches(
     const isAborted =
       (attributes & TRANSACTIONAL) !== 0 && abortedProducers.covers(bytes.subarray(start, end), nextOffset);
     if (nextOffset > reached && !isAborted && (attributes & CONTROL) === 0 && count > 0) batches.push(batch);
-    else verify(from, bytes, batch);
+    else verify(from, bytes, batch, unreadableHeader);
     reached = Math.max(reached, nextOffset);
   }
   return { bytes, batches, nextOffset: reached };

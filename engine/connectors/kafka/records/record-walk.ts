@@ -1,7 +1,7 @@
 import { messageOf } from "../../../../platform/error.ts";
 import { BATCH_ROWS } from "../../../columns/batch.ts";
 import type { TopicPartition } from "../log.ts";
-import { AT, CODEC_BITS, LOG_APPEND_TIME, readInt64, unreadableBatch } from "./batch-header.ts";
+import { AT, CODEC_BITS, LOG_APPEND_TIME, readInt64, unreadableRecords } from "./batch-header.ts";
 import { type DataBatch, verify } from "./batch-scan.ts";
 import { COMPRESSIONS, codecFor } from "./compression.ts";
 import { APPEND_TIME, NULL_KEY, NULL_VALUE, RecordRun } from "./record-run.ts";
@@ -19,12 +19,12 @@ interface BatchGroup {
 
 function decompress(place: TopicPartition, bytes: Buffer, batch: DataBatch): Buffer[] {
   const compression = COMPRESSIONS[batch.attributes & CODEC_BITS];
-  if (compression === undefined) throw unreadableBatch(place, batch.baseOffset, "its compression type is unknown");
+  if (compression === undefined) throw unreadableRecords(place, batch.baseOffset, "its compression type is unknown");
   const codec = codecFor(compression);
   try {
     return codec.decompress(bytes.subarray(batch.start + AT.records, batch.end));
   } catch (error) {
-    throw unreadableBatch(place, batch.baseOffset, `${compression} cannot decompress it (${messageOf(error)})`);
+    throw unreadableRecords(place, batch.baseOffset, `${compression} cannot decompress it (${messageOf(error)})`);
   }
 }
 
@@ -149,7 +149,7 @@ export function* walkRecords({ place, bytes, batches, fromOffset, toOffset }: Re
       while (walk.left > 0) {
         run ??= new RecordRun(place, data, evenShare(unwalked + walk.left));
         if (!walk.fill(run, fromOffset, toOffset)) {
-          throw unreadableBatch(
+          throw unreadableRecords(
             place,
             member.batch.baseOffset,
             "its records do not fit their stated sizes and offsets",

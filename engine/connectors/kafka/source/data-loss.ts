@@ -1,23 +1,24 @@
 import { MillraceError } from "../../../../platform/error.ts";
 import type { Logger } from "../../../../platform/logger.ts";
 import { describePartition, type TopicPartition } from "../log.ts";
+import { SKIPPING_REMEDY } from "../records/batch-header.ts";
 import { FinalOutageError } from "../retry.ts";
 
 /** Applies `failOnDataLoss`: each way of losing records either throws, or is logged and counted. */
 export class DataLoss {
   readonly isFatal: boolean;
+  /** The offsets lost since `takeCount`. */
+  uncounted = 0;
   readonly #logger: Logger;
-  #uncounted = 0;
 
   constructor(isFatal: boolean, logger: Logger) {
     this.isFatal = isFatal;
     this.#logger = logger;
   }
 
-  /** The offsets lost since the last call. */
   takeCount(): number {
-    const count = this.#uncounted;
-    this.#uncounted = 0;
+    const count = this.uncounted;
+    this.uncounted = 0;
     return count;
   }
 
@@ -27,7 +28,13 @@ export class DataLoss {
       "COULD_NOT_READ_OFFSET_RANGE",
       `${offsets} of ${describePartition(place)} cannot be read: retention, a deletion or an unclean election removed them, or they were never written.`,
     );
-    this.#uncounted += to - from;
+    this.uncounted += to - from;
+  }
+
+  /** It is called only when loss is tolerated. */
+  unreadable({ code, message }: MillraceError, offsets: number): void {
+    this.#logger.warn({ code, offsets }, `${message.slice(0, message.indexOf(SKIPPING_REMEDY))}Going on without it.`);
+    this.uncounted += offsets;
   }
 
   movedBack(place: TopicPartition, position: number, endOffset: number): void {

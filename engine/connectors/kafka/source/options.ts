@@ -163,7 +163,7 @@ export function parseSourceOptions(options: Readonly<Record<string, string>>, ki
     start: start ?? (kind === "batch" ? EARLIEST : LATEST),
     end: end ?? LATEST,
     failOnDataLoss: given.failOnDataLoss,
-    history: { hasRead: false },
+    history: { hasRead: false, isWary: kind === "batch" && !given.failOnDataLoss },
     includeHeaders: given.includeHeaders,
     maxOffsetsPerTrigger: given.maxOffsetsPerTrigger,
     groupId: given["kafka.group.id"],

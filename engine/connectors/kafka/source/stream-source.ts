@@ -1,4 +1,5 @@
 import { systemClock } from "../../../../platform/clock.ts";
+import { MillraceError } from "../../../../platform/error.ts";
 import type { Batch } from "../../../columns/batch.ts";
 import type { OpenSourceRequest, PollRequest, Position, SourceRange, StreamSource } from "../../../plan/table.ts";
 import type { ConnectorContext } from "../../connector.ts";
@@ -98,6 +99,14 @@ export class KafkaSource implements StreamSource {
     }
   }
 
+  canMend(error: unknown): boolean {
+    const { history, failOnDataLoss } = this.#options;
+    const isUnreadable = error instanceof MillraceError && error.code === "KAFKA_UNREADABLE_BATCH";
+    if (!isUnreadable || failOnDataLoss || history.isWary) return false;
+    history.isWary = true;
+    return true;
+  }
+
   acknowledge(position: Position): void {
     const offsets = Object.entries(this.#owned(position).offsets);
     this.#progress.report(offsets.map(([key, offset]) => ({ ...parsePartitionKey(key), offset })));
@@ -140,7 +149,7 @@ export class KafkaSource implements StreamSource {
     if ((isFirst && waiting.aborted) || hasRecords() || cursors.some(isUnchecked)) {
       cursors = await this.#checkEnds(cursors);
     }
-    let isFinal = hasRecords() || isDone() || waiting.aborted;
+    let isFinal = hasRecords() || isDone() || waiting.aborted || this.#reader.loss.uncounted > 0;
     if (!isFinal) {
       prefetcher.watch();
       await this.#awaitAnswer(cursors, waiting);

@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { OutageError } from "../../../../platform/error.ts";
+import { MillraceError, OutageError } from "../../../../platform/error.ts";
 import type { Logger } from "../../../../platform/logger.ts";
 import type { OpenSourceRequest, Position } from "../../../plan/table.ts";
 import {
@@ -10,6 +10,7 @@ import {
   parsePartitionKey,
   type TopicPartition,
 } from "../log.ts";
+import type { Chunk, DataBatch } from "../records/batch-scan.ts";
 import type { RecordRun } from "../records/record-run.ts";
 import { type RecordSlice, slicesOf } from "../records/record-slice.ts";
 import { walkRecords } from "../records/record-walk.ts";
@@ -32,7 +33,11 @@ export interface ReaderSettings {
   readonly fetch: FetchSettings;
   readonly failOnDataLoss: boolean;
   /** Shared by the readers that a query opens one after another. */
-  readonly history: { hasRead: boolean };
+  readonly history: {
+    hasRead: boolean;
+    /** Whether to try each record batch before it is handed out, and leave out one that cannot be read. */
+    isWary: boolean;
+  };
 }
 
 /** A new topic soon has leaders, whereas a wrong advertised address never heals and should be reported. */
@@ -144,7 +149,8 @@ export class TopicReader {
           await fetching(this.patiently(() => this.#awaitChunk(stretch, to, signal), signal));
           continue;
         }
-        for (const slice of slicesOf(cursor.place, chunk, cursor.position, stretch.endOffset)) {
+        const readable = this.#history.isWary ? this.#readablePart(chunk, stretch) : chunk;
+        for (const slice of slicesOf(cursor.place, readable, cursor.position, stretch.endOffset)) {
           signal.throwIfAborted();
           cursor.lastRead = tally;
           yield { slice, tally };
@@ -195,6 +201,31 @@ export class TopicReader {
       stretch.cursor.endOffset = stretch.endOffset;
     });
     return stretches.sort((a, b) => comparePlaces(a.cursor.place, b.cursor.place));
+  }
+
+  #readablePart(chunk: Chunk, { cursor, endOffset }: Stretch): Chunk {
+    const isReadable = (batch: DataBatch) => {
+      const [fromOffset, toOffset] = [
+        Math.max(cursor.position, batch.baseOffset),
+        Math.min(endOffset, batch.nextOffset),
+      ];
+      if (fromOffset >= toOffset) return false;
+      try {
+        for (const _ of walkRecords({
+          place: cursor.place,
+          bytes: chunk.bytes,
+          batches: [batch],
+          fromOffset,
+          toOffset,
+        }));
+        return true;
+      } catch (error) {
+        if (!(error instanceof MillraceError)) throw error;
+        this.loss.unreadable(error, toOffset - fromOffset);
+        return false;
+      }
+    };
+    return { ...chunk, batches: chunk.batches.filter(isReadable) };
   }
 
   /** Throws if the records of a partition that `layout` lacks are still there, so that they do not count as lost. */
