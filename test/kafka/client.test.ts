@@ -1,6 +1,9 @@
 import { createHook } from "node:async_hooks";
+import { execFile } from "node:child_process";
 import { once } from "node:events";
 import { type AddressInfo, connect, createServer, type Socket } from "node:net";
+import { fileURLToPath } from "node:url";
+import { promisify } from "node:util";
 import fc from "fast-check";
 import { beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
 import { BrokerConnection } from "../../engine/connectors/kafka/client/broker-connection.ts";
@@ -23,8 +26,9 @@ import { clientSettings } from "../../engine/connectors/kafka/connection/setting
 import { NO_PRODUCER, sealBatch } from "../../engine/connectors/kafka/records/batch-header.ts";
 import { parseSinkOptions } from "../../engine/connectors/kafka/sink/options.ts";
 import { OutageError } from "../../platform/error.ts";
+import { kafkaClassPath, QUICK_JVM } from "../../scripts/parts/kafka.ts";
 import { createTopic } from "../../scripts/parts/kafka-admin.ts";
-import { hasKafka, sharedKafka, uniqueName } from "../support/kafka.ts";
+import { hasKafka, hasSecureKafka, sharedKafka, uniqueName } from "../support/kafka.ts";
 import { logOf } from "./backends.ts";
 import { encodeBatch, never, readValues } from "./records.ts";
 
@@ -71,6 +75,15 @@ test("error codes that kafkajs does not know keep their meaning", () => {
   expect(brokerError(100, "read")).toBeInstanceOf(OutageError);
   expect(brokerError(90, "write").code).toBe("KAFKA_PRODUCER_FENCED");
   expect(brokerError(999, "read").message).toContain("error 999");
+});
+
+test.runIf(hasSecureKafka)("every code that the Java client retries is an outage", async () => {
+  const source = fileURLToPath(new URL("RetriableCodes.java", import.meta.url));
+  const { stdout } = await promisify(execFile)("java", [...QUICK_JVM, "-cp", kafkaClassPath(), source]);
+  // We use neither fetch sessions nor share groups.
+  const codes = stdout.split("\n").filter((line) => /^\d/.test(line) && !line.includes("SESSION"));
+  expect(codes.length).toBeGreaterThan(20);
+  expect(codes.filter((line) => brokerError(Number.parseInt(line, 10), "ask").constructor !== OutageError)).toEqual([]);
 });
 
 describe("something that is not a broker", () => {

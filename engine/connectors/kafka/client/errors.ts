@@ -72,9 +72,7 @@ export function brokerError(errorCode: number, action: string, detail?: string |
   const text = `Kafka could not ${action}: ${type}. ${(detail || message).replace(/\.$/, "")}.`;
   if (FENCED.has(type)) return new FinalOutageError("KAFKA_PRODUCER_FENCED", `${text} ${FENCED_CAUSES}`);
   if (PRODUCER_LOST.has(type)) return new FinalOutageError("KAFKA_UNAVAILABLE", text);
-  // A batch that the broker finds corrupt, or a compacted topic's keyless record, is no better the second time.
-  const isPassing = (retriable && type !== "CORRUPT_MESSAGE") || ALSO_RETRIABLE.has(type);
-  if (isPassing) return new OutageError("KAFKA_UNAVAILABLE", text);
+  if (retriable || ALSO_RETRIABLE.has(type)) return new OutageError("KAFKA_UNAVAILABLE", text);
   const explanation = EXPLANATIONS.get(type);
   return new MillraceError(explanation?.code ?? REFUSED, `${text} ${explanation?.remedy ?? ""}`.trim());
 }
