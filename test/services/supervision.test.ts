@@ -5,6 +5,7 @@ import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { createLogger } from "../../platform/logger.ts";
 import { describeCatchUp } from "../../services/ingest/catch-up-display.ts";
 import { SupervisedQuery } from "../../services/ingest/supervised-query.ts";
+import { mergeSummaries } from "../../services/query/replicas/merge.ts";
 import type { ServiceOptions } from "../../services/query/service.ts";
 import { temporaryFolder } from "../support/folders.ts";
 import { addOrders, eventsOf, ordersLog, refusal, startService } from "./service.ts";
@@ -201,6 +202,17 @@ describe("access", () => {
 });
 
 describe("a query service that runs apart", () => {
+  it("counts a partition that two replicas claim once, and gives no lag while one of them is missing", async () => {
+    const summary = await (await started({ session: { kafka: ordersLog() } })).get("/v1/queries/totals");
+    const [waking, owner] = [{ "t-0": 7 }, { "t-0": 5, "t-1": 3 }].map((partitionLags) => ({
+      ...summary,
+      replicas: 2,
+      partitionLags,
+    }));
+    expect(mergeSummaries([waking, owner]).lag).toBe(10);
+    expect(mergeSummaries([owner])).toMatchObject({ lag: null, lagUnknown: "Only 1 of the 2 replicas answered." });
+  });
+
   it("reads live tables, status and changes from the ingest service", async () => {
     const owner = await started({
       token: "t",
