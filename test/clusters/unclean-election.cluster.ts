@@ -83,10 +83,12 @@ describe.each(CASES)("a log that was truncated and has grown past the offset of 
   it("stops it with KAFKA_DATA_LOSS", async () => {
     const summary = async () => services.get(name)?.query("strict");
     const hasReacted = async () =>
-      (await summary())?.state === "failed" || (await copied("strict")).includes(NEW[NEW.length - 1]);
+      (await summary())?.error?.code.startsWith("KAFKA_DATA_LOSS") ||
+      (await copied("strict")).includes(NEW[NEW.length - 1]);
     await vi.waitUntil(hasReacted, PATIENCE);
     expect(await copied("strict")).toEqual([...KEPT, ...TRUNCATED]);
-    await vi.waitFor(async () => expect((await summary())?.error?.code).toBe("KAFKA_DATA_LOSS"), PATIENCE);
+    const failure = { state: "failed", error: { code: "KAFKA_DATA_LOSS.PARTITION_OFFSET_CHANGED" } };
+    await vi.waitFor(async () => expect(await summary()).toMatchObject(failure), PATIENCE);
   });
 
   it("is read from where it diverged, with failOnDataLoss=false", async () => {

@@ -1,15 +1,25 @@
-import { describe, expect, it, vi } from "vitest";
+import { setTimeout as delay } from "node:timers/promises";
+import { describe, expect, it } from "vitest";
 import { createTopic, withAdmin } from "../../scripts/parts/kafka-admin.ts";
-import type { RequestFrame } from "../../scripts/parts/kafka-frames.ts";
+import { addressBytes, type RequestFrame } from "../../scripts/parts/kafka-frames.ts";
 import { committedRecords } from "../../scripts/parts/witnesses.ts";
 import { proxyBefore, uniqueName } from "../support/kafka.ts";
-import { append, clusterFor, numbered, PATIENCE } from "./cluster.ts";
+import { append, clusterFor, numbered } from "./cluster.ts";
 import { startCopy } from "./running.ts";
 
 const UNKNOWN_TOPIC_OR_PARTITION = 3;
 
-/** What a broker answers between its start and its first word from the controller: no brokers, and no topics. */
-function emptyMetadata({ version, isFlexible, body }: RequestFrame, clusterId: string, topic: string): Buffer {
+const IGNORANT_MS = 1000;
+
+interface Knowledge {
+  readonly clusterId: string;
+  readonly topic: string;
+  /** Its own address, once the controller has named the brokers. The topics come in a later message. */
+  readonly broker: string | undefined;
+}
+
+/** What a broker answers between its start and the controller's word of the topics. */
+function earlyMetadata({ version, isFlexible, body }: RequestFrame, { clusterId, topic, broker }: Knowledge): Buffer {
   const int = (bytes: number, value: number) => {
     const buffer = Buffer.alloc(bytes);
     buffer.writeIntBE(value, 0, bytes);
@@ -18,17 +28,20 @@ function emptyMetadata({ version, isFlexible, body }: RequestFrame, clusterId: s
   const length = (bytes: number, value: number) => (isFlexible ? int(1, value + 1) : int(bytes, value));
   const text = (value: string) => [length(2, value.length), Buffer.from(value)];
   const from = (first: number, ...parts: Buffer[]) => (version >= first ? parts : []);
-  const [throttle, noBrokers, noController] = [int(4, 0), length(4, 0), int(4, -1)];
+  const [throttle, noRack, controller] = [int(4, 0), length(2, -1), int(4, broker === undefined ? -1 : 0)];
   const [noId, notInternal, noPartitions] = [Buffer.alloc(16), int(1, 0), length(4, 0)];
   const [operations, tags] = [from(8, int(4, -(2 ** 31))), from(9, int(1, 0))];
   const name = [int(2, UNKNOWN_TOPIC_OR_PARTITION), text(topic), from(10, noId)];
   const unknown = [name, from(1, notInternal), noPartitions, operations, tags].flat(2);
   const topics = body.includes(topic) ? [length(4, 1), ...unknown] : [length(4, 0)];
-  const cluster = [from(3, throttle), noBrokers, from(2, ...text(clusterId)), from(1, noController)].flat();
+  const entryOf = ([host, port]: string[]) =>
+    [int(4, 0), length(2, host.length), addressBytes(host, Number(port)), from(1, noRack), tags].flat();
+  const brokers = broker === undefined ? [length(4, 0)] : [length(4, 1), ...entryOf(broker.split(":"))];
+  const cluster = [from(3, throttle), brokers, from(2, ...text(clusterId)), from(1, controller)].flat();
   return Buffer.concat([cluster, topics, version <= 10 ? operations : [], tags].flat());
 }
 
-describe("a broker that has restarted, and whose metadata lists no brokers yet,", () => {
+describe("a broker that has restarted, and does not know its cluster yet,", () => {
   const kafka = clusterFor({ zooKeeper: true });
   const [before, after] = [numbered("before ", 50), numbered("after ", 50)];
 
@@ -48,18 +61,22 @@ describe("a broker that has restarted, and whose metadata lists no brokers yet,"
     };
   }
 
-  it.each([true, false])("is an outage, with failOnDataLoss=%s", async (failOnDataLoss) => {
+  it.each([
+    ["no brokers", true],
+    ["no brokers", false],
+    ["brokers but no topics", true],
+    ["brokers but no topics", false],
+  ])("is an outage while it lists %s, with failOnDataLoss=%s", async (listed, failOnDataLoss) => {
     const { brokers } = kafka();
     const [proxy, input] = [await proxyBefore(brokers), uniqueName("in")];
     const finish = await startCopying(proxy.brokers, input, failOnDataLoss);
     const { clusterId } = await withAdmin(brokers, (admin) => admin.describeCluster());
-    let answers = 0;
-    const answer = (request: RequestFrame) => {
-      answers++;
-      return emptyMetadata(request, clusterId, input);
-    };
-    proxy.rule(({ api }) => (api === "Metadata" && answers < 3 ? { answer } : undefined));
-    await vi.waitFor(() => expect(answers).toBeGreaterThan(0), PATIENCE);
+    const knowledge = { clusterId, topic: input, broker: listed === "no brokers" ? undefined : brokers };
+    const answer = (request: RequestFrame) => earlyMetadata(request, knowledge);
+    const removeRule = proxy.rule(({ api }) => (api === "Metadata" ? { answer } : undefined));
+    await proxy.next("Metadata");
+    await delay(IGNORANT_MS);
+    removeRule();
     await finish();
   });
 
