@@ -9,7 +9,7 @@
 export type MemoryMeter = (bytes: number) => void;
 
 /** Small claims add up to this before the meter hears of them. */
-const BYTES_BETWEEN_READINGS = 2 ** 18;
+const BYTES_BETWEEN_READINGS = 2 ** 20;
 const ELEMENTS_BETWEEN_CLAIMS = 2 ** 14;
 const LARGE_BYTES = 2 ** 25;
 

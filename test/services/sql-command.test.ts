@@ -42,9 +42,23 @@ describe.runIf(hasKafka)("SQL through the built command", () => {
     session = new Session({ kafka: { brokers } });
     await send("not JSON");
     await order("ada");
-    service = await startService(["run", PIPELINE, "--brokers", brokers, "--data-dir", folder], {
-      env: { ORDERS_TOPIC: topic },
-    });
+    const repeats = join(folder, "repeats");
+    await session.sql("SELECT repeat('x', 20000) s FROM range(16000)").write.format("delta").save(repeats);
+    service = await startService(
+      [
+        "run",
+        PIPELINE,
+        "--brokers",
+        brokers,
+        "--data-dir",
+        folder,
+        "--query-timeout=120",
+        `--table=repeats=${repeats}`,
+      ],
+      {
+        env: { ORDERS_TOPIC: topic },
+      },
+    );
     await untilOrdered("ada");
     if (process.platform === "linux") idleMb = residentOf(service.pid).nowMb;
   });
@@ -104,6 +118,11 @@ describe.runIf(hasKafka)("SQL through the built command", () => {
       },
     );
 
+    it("and reads a Delta table whose dictionary stands for more than the limit", async () => {
+      const sql = "SELECT sum(octet_length(s)) n FROM repeats";
+      expect(await bounded(() => rows(service, sql))).toEqual([{ n: 16_000 * 20_000 }]);
+    });
+
     it("and sends a reply that is larger than the limit", async () => {
       const bytes = await bounded(async () => {
         const reply = await fetch(`${service.url}/v1/query`, {
@@ -117,5 +136,17 @@ describe.runIf(hasKafka)("SQL through the built command", () => {
       });
       expect(bytes).toBe(4000 * (100_000 + '{"s":""}\n'.length));
     });
+  });
+
+  it("cuts an error that quotes a long value", async () => {
+    const { code, message } = await refusal(ask(service, "SELECT date_part(repeat('x', 1000000), current_date())"));
+    expect(code).toBe("INVALID_EXTRACT_FIELD");
+    expect(message.length).toBeLessThan(10_000);
+  });
+
+  it.runIf(process.platform === "linux")("does not blame a slow pattern for what a UDF takes beside it", async () => {
+    const slow = rows(service, "SELECT concat(repeat('a', 26), '!') RLIKE '^(a+)+$' AS found");
+    expect(await refusal(ask(service, GREEDY["a UDF"]))).toMatchObject({ code: "MEMORY_LIMIT_EXCEEDED" });
+    expect(await slow).toEqual([{ found: false }]);
   });
 });

@@ -1,6 +1,6 @@
 import { type Code, joinCode, js } from "../../../platform/code.ts";
 import type { DataType } from "../../../schemas/data-type.ts";
-import type { Value } from "../../../schemas/value.ts";
+import type { MapValue, Value } from "../../../schemas/value.ts";
 import { claimMemory, isMetered } from "../../columns/memory-meter.ts";
 import type { Block } from "./block.ts";
 
@@ -9,6 +9,7 @@ const SLOT_BYTES = 8;
 const HEADER_BYTES = 32;
 /** A function may first have to copy its arguments, and may then make a result of twice their size. */
 const COPIES = { forFixedResult: 1, forSizedResult: 3 };
+const MOST_QUICK_ELEMENTS = 16;
 const LEAST_REMEMBERED_BYTES = 4096;
 
 /** Values never change, and a lambda may pass the same large one to a function for each of its elements. */
@@ -21,16 +22,19 @@ const remembered = new WeakMap<object, number>();
 function expandedBytes(value: Value): number {
   if (typeof value === "string") return value.length;
   if (typeof value !== "object" || value === null) return 0;
+  if (Array.isArray(value)) return listBytes(value);
   if (value instanceof Uint8Array) return value.length;
-  if (!Array.isArray(value))
-    return "keys" in value
-      ? expandedBytes(value.keys as Value) + expandedBytes((value as { values: Value }).values)
-      : HEADER_BYTES;
-  let bytes = remembered.get(value);
+  const { keys, values } = value as Partial<MapValue>;
+  return Array.isArray(keys) && Array.isArray(values) ? listBytes(keys) + listBytes(values) : HEADER_BYTES;
+}
+
+function listBytes(list: readonly Value[]): number {
+  const isQuick = list.length <= MOST_QUICK_ELEMENTS && list.every((each) => typeof each !== "object");
+  let bytes = isQuick ? undefined : remembered.get(list);
   if (bytes !== undefined) return bytes;
-  bytes = HEADER_BYTES + SLOT_BYTES * value.length;
-  for (let i = 0; i < value.length; i++) bytes += expandedBytes(value[i]);
-  if (bytes >= LEAST_REMEMBERED_BYTES) remembered.set(value, bytes);
+  bytes = HEADER_BYTES + SLOT_BYTES * list.length;
+  for (let i = 0; i < list.length; i++) bytes += expandedBytes(list[i]);
+  if (!isQuick && bytes >= LEAST_REMEMBERED_BYTES) remembered.set(list, bytes);
   return bytes;
 }
 

@@ -7,13 +7,14 @@ export const SLACK_BYTES = 16 * 2 ** 20;
 const REPORTS = 0;
 const USED_KIB = 1;
 const MOST_RESIDENT_KIB = 2;
+const TASK_ID = 3;
 
 /** What a SQL thread holds and may hold, in memory that the main thread can read while that thread is busy. */
 export class MemoryGauge {
   readonly cells: Uint32Array;
   readonly #limitBytes: number;
 
-  constructor(limitBytes: number, cells: Uint32Array = new Uint32Array(new SharedArrayBuffer(12))) {
+  constructor(limitBytes: number, cells: Uint32Array = new Uint32Array(new SharedArrayBuffer(16))) {
     this.#limitBytes = limitBytes;
     this.cells = cells;
   }
@@ -24,6 +25,15 @@ export class MemoryGauge {
 
   get usedBytes(): number {
     return 1024 * Atomics.load(this.cells, USED_KIB);
+  }
+
+  /** The kernel's id of the thread. */
+  get taskId(): number {
+    return Atomics.load(this.cells, TASK_ID);
+  }
+
+  set taskId(id: number) {
+    Atomics.store(this.cells, TASK_ID, id);
   }
 
   report(usedBytes: number): void {

@@ -1,7 +1,9 @@
 import { getHeapStatistics } from "node:v8";
 import { type MemoryGauge, SLACK_BYTES } from "./memory-gauge.ts";
+import { pageFaultsOf } from "./page-faults.ts";
 
-const LOOK_MS = 5;
+const LOOK_MS = 10;
+const LARGEST_PAGE_BYTES = 2 * 2 ** 20;
 /** In limits: how far each running query may take the process above its size without SQL. */
 const GROWTH_PER_QUERY = 1.7;
 /** In limits. Ingestion that grows while queries run looks the same as what they leave, and must not starve them. */
@@ -16,6 +18,13 @@ interface Watched {
   peakBytes: number;
   /** What the process has gained, with no other explanation, since the thread's last report. */
   unreportedBytes: number;
+  /** The thread's page faults when it fell silent. */
+  earlierFaults?: number;
+}
+
+/** A thread that only computes, as in a slow pattern, has few of these, and so is told from one that grows. */
+function silentFaultsOf({ gauge, earlierFaults }: Watched): number | undefined {
+  return earlierFaults === undefined ? undefined : (pageFaultsOf(gauge.taskId) ?? earlierFaults) - earlierFaults;
 }
 
 function ownBytes(): number {
@@ -81,18 +90,22 @@ export class MemoryWatch {
   #look(): void {
     const gainedBytes = this.#unexplainedGain();
     for (const each of this.#watched) {
-      const { reports } = each.gauge;
+      const { reports, taskId } = each.gauge;
       const isSilent = reports === each.reports && reports !== each.earlierReports;
+      if (!isSilent) each.earlierFaults = undefined;
+      else each.earlierFaults ??= pageFaultsOf(taskId);
       each.unreportedBytes = isSilent ? Math.max(0, each.unreportedBytes + gainedBytes) : 0;
       each.reports = reports;
     }
-    const heldBy = ({ gauge, unreportedBytes }: Watched) => gauge.usedBytes + unreportedBytes;
     // A thread that has just reported can still collect its garbage, and decides for itself.
-    const suspects = [...this.#watched].filter(({ unreportedBytes }) => unreportedBytes > SLACK_BYTES);
-    const [worst] = suspects.sort((a, b) => heldBy(b) - heldBy(a));
-    if (worst === undefined || worst.gauge.admits(heldBy(worst), 0, "with garbage")) return;
+    const suspects = [...this.#watched]
+      .filter(({ unreportedBytes }) => unreportedBytes > SLACK_BYTES)
+      .map((each) => ({ each, heldBytes: each.gauge.usedBytes + each.unreportedBytes, faults: silentFaultsOf(each) }))
+      .filter(({ each, faults }) => faults === undefined || faults * LARGEST_PAGE_BYTES >= each.unreportedBytes / 2);
+    const [worst] = suspects.sort((a, b) => (b.faults ?? 0) - (a.faults ?? 0) || b.heldBytes - a.heldBytes);
+    if (worst === undefined || worst.each.gauge.admits(worst.heldBytes, 0, "with garbage")) return;
     for (const each of this.#watched) each.unreportedBytes = 0;
-    worst.refuse();
+    worst.each.refuse();
   }
 
   /** Since the last look. Only a new peak explains growth, since memory that was freed is usually taken again first. */

@@ -3,6 +3,7 @@ import { runInNewContext } from "node:vm";
 import { setMemoryMeter } from "../../../engine/columns/memory-meter.ts";
 import { type MemoryGauge, OVER_LIMIT_EXIT_CODE, SLACK_BYTES } from "./memory-gauge.ts";
 import { meterBuiltins } from "./metered-builtins.ts";
+import { ownTaskId } from "./page-faults.ts";
 
 /** A query that waits for rows or for its client still reports, so that it is not taken for one that runs away. */
 const REPORT_MS = 20;
@@ -33,6 +34,7 @@ export class ThreadMemory {
 
   constructor(gauge: MemoryGauge) {
     this.#gauge = gauge;
+    gauge.taskId = ownTaskId();
     setMemoryMeter((bytes) => this.#admit(bytes));
     meterBuiltins();
   }
