@@ -1,3 +1,5 @@
+import { systemClock } from "./clock.ts";
+
 /**
  * Waits `timeoutMs` for a promise that is not ours, which is not cancelled then. The timer keeps the process alive, so
  * that a promise which never settles gives an error and not a silent exit.
@@ -9,4 +11,11 @@ export function within<T>(timeoutMs: number, work: T | PromiseLike<T>, late: () 
       .then(resolve, reject)
       .finally(() => clearTimeout(timer));
   });
+}
+
+/** Whether `work` ended within `ms`, which may be Infinity. It is not cancelled. */
+export async function endsWithin(work: Promise<unknown>, ms: number): Promise<boolean> {
+  const timer = new AbortController();
+  const expiry = systemClock.sleep(ms, timer.signal).then(() => false);
+  return Promise.race([work.then(() => true), expiry]).finally(() => timer.abort());
 }

@@ -1,4 +1,4 @@
-import { systemClock } from "../../platform/clock.ts";
+import { endsWithin } from "../../platform/deadline.ts";
 import { MillraceError, messageOf } from "../../platform/error.ts";
 import { explainTree } from "../plan/explain.ts";
 import type { Table } from "../plan/table.ts";
@@ -7,14 +7,6 @@ import type { PlanStep, StreamingQueryProgress, StreamingQueryStatus } from "./p
 
 const RECENT_PROGRESS = 100;
 const STOP_TIMEOUT_MS = 30_000;
-
-/** Whether `promise`, which must not reject, settled in time. */
-async function endsWithin(promise: Promise<void>, ms: number): Promise<boolean> {
-  const timer = new AbortController();
-  const ended = await Promise.race([promise.then(() => true), systemClock.sleep(ms, timer.signal).then(() => false)]);
-  timer.abort();
-  return ended;
-}
 
 export interface QueryEvents {
   progress(progress: StreamingQueryProgress): void;

@@ -1,6 +1,6 @@
 import type { SessionOptions } from "../../engine/api/session/options.ts";
+import { endsWithin } from "../../platform/deadline.ts";
 import type { Logger } from "../../platform/logger.ts";
-import { endsWithin } from "../ingest/guard/patience.ts";
 import type { Ingest } from "../ingest/ingest.ts";
 import { LocalIngest } from "../ingest/local-ingest.ts";
 import { addIngestMetrics, createRegistry } from "../ingest/metrics.ts";

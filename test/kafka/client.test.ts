@@ -147,11 +147,12 @@ describe.runIf(hasKafka)("a connection", () => {
       ...(await inEachVersion(offsetForLeaderEpoch([{ ...place, earlierEpoch: place.leaderEpoch as number }]))),
     ];
     for (const reply of ends) expect(reply.get(`${topic}-0`)).toMatchObject({ errorCode: 0, offset: produced.length });
+    // This waits until the broker has ids to give out, and a coordinator.
+    await (await logOf({ kafka: { brokers } })).openProducer({ id: uniqueName("any"), timeoutMs: 9999 });
     for (const reply of await inEachVersion(initProducerId(null, 0)))
       expect(reply).toMatchObject({ errorCode: 0, epoch: 0 });
     // No such producer exists, which a broker can say only of a request that it has understood.
     const stranger = { transactionalId: uniqueName("none"), producerId: 1n, epoch: 0, isV2: false };
-    await (await logOf({ kafka: { brokers } })).openProducer({ id: uniqueName("any"), timeoutMs: 9999 });
     for (const { errorCode } of await inEachVersion(endTxn(stranger, true))) expect([14, 16, 49]).toContain(errorCode);
     for (const reply of await inEachVersion(txnOffsetCommit(stranger, "group", [{ topic, partition: 0, offset: 1 }]))) {
       expect(reply).toMatchObject([{ topic, partition: 0, errorCode: expect.any(Number) }]);

@@ -30,12 +30,3 @@ export function patienceOf(stuckMs = 1000 * STUCK_AFTER_SECONDS): Patience {
     tickMs: Math.min(stuckMs / 4, 1000),
   };
 }
-
-/** Whether `work` ended in time. It is not cancelled. */
-export async function endsWithin(work: Promise<unknown>, ms: number): Promise<boolean> {
-  let timer: NodeJS.Timeout | undefined;
-  const expiry = new Promise<boolean>((resolve) => {
-    timer = setTimeout(resolve, ms, false);
-  });
-  return Promise.race([work.then(() => true), expiry]).finally(() => clearTimeout(timer));
-}
