@@ -4,7 +4,7 @@ import { RecordFields } from "../records/batch-encoder.ts";
 import { AT, CONTROL, TRANSACTIONAL } from "../records/batch-header.ts";
 import { batchesIn, isAbortMarker } from "../records/batch-scan.ts";
 import { walkRecords } from "../records/record-walk.ts";
-import { retrying } from "../retry.ts";
+import { FinalOutageError, retrying } from "../retry.ts";
 import { staleMetadata } from "../source/subscription.ts";
 import { COMMITS_TOPIC } from "../topic-name.ts";
 
@@ -47,16 +47,21 @@ export function markOfOffsets(offsets: readonly GroupOffset[]): Mark | undefined
   return last && markOf(last.offset, parsed(last.metadata ?? ""));
 }
 
+/** Opening the output again makes the topic again, or finds that a broker was only behind. */
+export function commitsTopicGone(): FinalOutageError {
+  return new FinalOutageError("KAFKA_UNAVAILABLE", `The topic ${COMMITS_TOPIC} is gone.`);
+}
+
 export interface CommitsExtent {
   readonly topicId: string | undefined;
   readonly partitions: readonly { readonly leader: number; readonly start: number; readonly end: number }[];
 }
 
-/** Where the commits topic starts and ends, open transactions included. Undefined if there is no such topic. */
-export function extentOfCommits(log: Log): Promise<CommitsExtent | undefined> {
+/** Where the commits topic starts and ends, open transactions included. It must have been made. */
+export function extentOfCommits(log: Log): Promise<CommitsExtent> {
   return retrying(log.patienceMs, NEVER, async () => {
     const [topic] = (await log.describe([COMMITS_TOPIC])).topics;
-    if (topic === undefined) return undefined;
+    if (topic === undefined) throw commitsTopicGone();
     const ends = (at: "earliest" | "latest") =>
       log.listOffsets(
         topic.leaders.map((_, partition) => ({ topic: COMMITS_TOPIC, partition, at })),
@@ -75,7 +80,7 @@ export function extentOfCommits(log: Log): Promise<CommitsExtent | undefined> {
  */
 export function readCommitMarks(log: Log, isWanted: (id: string) => boolean): Promise<Map<string, Mark>> {
   return retrying(log.patienceMs, NEVER, async () => {
-    const { topicId, partitions = [] } = (await extentOfCommits(log)) ?? {};
+    const { topicId, partitions } = await extentOfCommits(log);
     const marks = new Map<string, Mark>();
     for (const [partition, { leader, start, end }] of partitions.entries()) {
       const reading = new MarkReading(partition, isWanted);

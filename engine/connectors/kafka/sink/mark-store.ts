@@ -2,9 +2,14 @@ import { messageOf, OutageError } from "../../../../platform/error.ts";
 import type { Logger } from "../../../../platform/logger.ts";
 import type { Landmark, Mark } from "../../../streaming/marks.ts";
 import type { Log } from "../log.ts";
-import { FinalOutageError } from "../retry.ts";
 import { COMMITS_TOPIC } from "../topic-name.ts";
-import { type CommitsExtent, extentOfCommits, markOfOffsets, readCommitMarks } from "./commits-topic.ts";
+import {
+  type CommitsExtent,
+  commitsTopicGone,
+  extentOfCommits,
+  markOfOffsets,
+  readCommitMarks,
+} from "./commits-topic.ts";
 
 /** The least `offsets.retention.minutes` that a broker takes. Reading the real one needs a right on the cluster. */
 const LEAST_OFFSET_RETENTION_MS = 60_000;
@@ -21,7 +26,7 @@ async function prepareTopic({ log, logger, needsTopic }: StoreRequest): Promise<
   try {
     await log.createCompactedTopic(COMMITS_TOPIC);
     const [topic] = await log.prepareTopics([COMMITS_TOPIC]);
-    if (topic instanceof Error) throw topic;
+    if (topic instanceof Error) throw topic.code === "KAFKA_UNKNOWN_TOPIC" ? commitsTopicGone() : topic;
     if (topic.config?.deletes) {
       const remedy = "Set its cleanup.policy to compact.";
       logger.warn(
@@ -83,9 +88,7 @@ export class MarkStore {
     // A query that has been idle finds out here that the topic was deleted, before it has a batch in doubt.
     if (this.#extent !== undefined && age >= this.#log.metadataMaxAgeMs) {
       const extent = await extentOfCommits(this.#log);
-      if (extent === undefined || extent.topicId !== this.#extent.topicId) {
-        throw new FinalOutageError("KAFKA_UNAVAILABLE", `The topic ${COMMITS_TOPIC} has been deleted.`);
-      }
+      if (extent.topicId !== this.#extent.topicId) throw commitsTopicGone();
       [this.#extent, this.#extentAt] = [extent, performance.now()];
     }
     const ends = this.#extent?.partitions.map(({ end }) => end).join();

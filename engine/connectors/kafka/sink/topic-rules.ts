@@ -4,6 +4,7 @@ import type { Log, RefusedBatch, WritableTopic } from "../log.ts";
 import { AT } from "../records/batch-header.ts";
 import { FinalOutageError } from "../retry.ts";
 import { COMMITS_TOPIC, checkTopicName } from "../topic-name.ts";
+import { commitsTopicGone } from "./commits-topic.ts";
 
 /** Kafka's default `max.message.bytes`. */
 const USUAL_MAX_BATCH_BYTES = 1_048_588;
@@ -55,9 +56,7 @@ export class TopicRules {
     await this.lookUp([topic]);
     const rules = this.get(topic) as Rules | MillraceError;
     if (!(rules instanceof MillraceError)) return rules;
-    // Opening the output again makes that topic again.
-    const isOursAndGone = topic === COMMITS_TOPIC && rules.code === "KAFKA_UNKNOWN_TOPIC";
-    throw isOursAndGone ? new FinalOutageError("KAFKA_UNAVAILABLE", `The topic ${topic} has been deleted.`) : rules;
+    throw topic === COMMITS_TOPIC && rules.code === "KAFKA_UNKNOWN_TOPIC" ? commitsTopicGone() : rules;
   }
 
   async lookUp(topics: Iterable<string>): Promise<void> {

@@ -24,6 +24,8 @@ export interface Layout {
   readonly epochs: NonNullable<Position["epochs"]>;
 }
 
+/** How long a cluster must have no topics at all before that is believed. */
+const EMPTY_CLUSTER_MS = 10_000;
 const CLUSTER = "cluster";
 export const topicIdentity = (topic: string) => `topic:${topic}`;
 
@@ -54,6 +56,7 @@ export class Subscription {
   readonly #selection: Selection;
   #layout: Layout | undefined;
   #freshUntil = 0;
+  #emptySince: number | undefined;
 
   constructor(log: Log, selection: Selection) {
     this.#log = log;
@@ -79,6 +82,7 @@ export class Subscription {
     if (this.#layout === undefined || performance.now() >= this.#freshUntil) {
       const topics = this.#selection.kind === "subscribePattern" ? undefined : this.#selection.topics;
       this.#layout = this.#select(await this.#log.describe(topics));
+      if (this.#layout.partitions.size > 0) this.#emptySince = undefined;
       this.#freshUntil = performance.now() + this.#log.metadataMaxAgeMs;
     }
     return this.#layout;
@@ -90,8 +94,7 @@ export class Subscription {
     // A topic never loses a partition.
     if (id !== undefined && id === layout.identity[topicIdentity(topic)]) throw staleMetadata(`the topic ${topic}`);
     if (hasTopic(layout, topic)) return undefined;
-    // A topic that is asked for by name is never left out for want of a right.
-    if (this.#selection.kind !== "subscribePattern") return undefined;
+    await this.#checkInformed(topic);
     try {
       if ((await this.#log.describe([topic])).topics.length === 0) return undefined;
     } catch (error) {
@@ -118,6 +121,14 @@ export class Subscription {
       );
     }
     if (missing.partition >= found.leaders.length) throw unknownPartition(missing, found.leaders.length);
+  }
+
+  /** A broker under ZooKeeper hears of the brokers before it hears of the topics, and till then denies them all. */
+  async #checkInformed(topic: string): Promise<void> {
+    if ((await this.#log.describe()).topics.length > 0) return;
+    this.#emptySince ??= performance.now();
+    const waitedMs = performance.now() - this.#emptySince;
+    if (waitedMs < Math.min(EMPTY_CLUSTER_MS, this.#log.patienceMs)) throw staleMetadata(`the topic ${topic}`);
   }
 
   #select(cluster: ClusterInfo): Layout {
