@@ -52,7 +52,14 @@ export function meterBuiltins(): void {
     if (items?.length >= LONG_INPUT) claimMemory(LISTED_BYTES_PER_ELEMENT * items.length);
     return from.call(this, items, ...rest);
   } as typeof Array.from;
-  const { parse } = JSON;
+  const { parse, stringify } = JSON;
+  JSON.stringify = (value, replacer, space) => {
+    // An escape is up to six characters, and the result is made in parts and then copied whole.
+    if (typeof value === "string" && value.length >= LONG_INPUT) {
+      claimMemory(2 * (value.length + 5 * countMatches(value, /[^ !#-[\]-\uffff]/)));
+    }
+    return stringify(value, replacer as never, space);
+  };
   JSON.parse = (text, reviver) => {
     if (typeof text === "string") claimMemory(PARSED_BYTES_PER_CHARACTER * text.length);
     return parse(text, reviver);
