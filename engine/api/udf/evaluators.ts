@@ -1,3 +1,4 @@
+import { within } from "../../../platform/deadline.ts";
 import { LimitError, MillraceError, messageOf, OutageError } from "../../../platform/error.ts";
 import { asUserCode, awaitUserCode } from "../../../platform/user-code.ts";
 import type { Encoder } from "../../../schemas/encoder.ts";
@@ -6,7 +7,7 @@ import { columnOf, createBuilder } from "../../columns/builder.ts";
 import { objectWriter } from "../../execution/objects.ts";
 import type { RowReporter } from "../../formats/decoder.ts";
 import type { BatchEvaluator, BatchInput } from "../../functions/definition.ts";
-import { type Slots, untilAborted, withTimeout } from "./waiting.ts";
+import { type Slots, untilAborted } from "./waiting.ts";
 
 /** What a UDF has done in this session, for metrics. */
 interface UdfCounters {
@@ -128,7 +129,7 @@ export function asyncEvaluator(udf: Udf, call: RowCall, slots: Slots, timeoutMs:
       async function work(returned: () => void): Promise<void> {
         while (!isOver && next < input.length) {
           const row = next++;
-          const attempt = async () => (isOver ? SKIPPED : withTimeout(call(input, row), timeoutMs, timedOut));
+          const attempt = async () => (isOver ? SKIPPED : within(timeoutMs, call(input, row), timedOut, "unref"));
           values[row] = await slots.run(attempt).then(
             (result) => {
               returned();

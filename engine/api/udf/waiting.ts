@@ -21,19 +21,6 @@ export class Slots {
   }
 }
 
-/** The work is not cancelled: it is only no longer waited for. The timer does not keep the process alive. */
-export async function withTimeout(work: unknown, timeoutMs: number, timedOut: () => Error): Promise<unknown> {
-  let timer: NodeJS.Timeout | undefined;
-  const expiry = new Promise((_, reject) => {
-    timer = setTimeout(() => reject(timedOut()), timeoutMs).unref();
-  });
-  try {
-    return await Promise.race([work, expiry]);
-  } finally {
-    clearTimeout(timer);
-  }
-}
-
 /** Keeps the process alive for just as long as it waits, so that calls which were given up do not delay its exit. */
 export async function untilAborted<T>(signal: AbortSignal, start: () => Promise<T>): Promise<T> {
   signal.throwIfAborted();
