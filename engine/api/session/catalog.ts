@@ -54,9 +54,9 @@ export class Catalog {
     return this.#views.delete(this.#fold(name));
   }
 
-  /** @internal */
+  /** @internal Its tables hide those of earlier providers that have the same names. */
   addTables(provider: TableProvider): void {
-    this.#providers.push(provider);
+    this.#providers.unshift(provider);
   }
 
   /** @internal */

@@ -22,7 +22,7 @@ export interface TableSource {
   scan(request: TableScan, schema: StructType, signal: AbortSignal): AsyncIterable<Batch>;
 }
 
-/** Makes the service's tables the only ones of `engine`. A Delta table is read from its files if they are in reach. */
+/** Gives `engine` the service's tables. A Delta table is read from its files if they are in reach. */
 export function serveTables(engine: Engine, source: TableSource): void {
   const fold = (name: string) => (engine.settings.caseSensitive ? name : name.toLowerCase());
   const throughOwner = ({ name, kind, ddl, rows }: TableInfo): Table => {
@@ -35,8 +35,6 @@ export function serveTables(engine: Engine, source: TableSource): void {
       scan: ({ columns, filters, signal }) => source.scan({ table: name, columns, filters }, schema, signal),
     };
   };
-  // This session runs no streams, and its own empty `system.bad_records` would hide the service's.
-  Object.assign(engine.streams, { table: () => undefined, tableNames: () => [] });
   engine.catalog.addTables({
     tableNames: () => source.tables().map(({ name }) => name),
     table(name) {
