@@ -63,7 +63,8 @@ export class Supervisor {
     this.unhandled = unhandled;
     const threads = this.engine.spark ? 0 : options.workers - 1;
     this.#pool = new WorkerPool(threads, { pipeline: spec, engine: this.engine, patience, unhandled });
-    this.#group = options.group && new ReplicaGroup(options.group, options.dataDir, this.engine);
+    const group = options.group && new ReplicaGroup(options.group, options.dataDir, this.engine);
+    this.#group = group;
     this.queries = [...writers].map(([name, writer]) => {
       const mark = new PauseMark(() => this.engine.openStorage(this.#checkpointOf(name, writer)));
       this.#marks.set(name, mark);
@@ -72,7 +73,7 @@ export class Supervisor {
         wasPaused: () => mark.isSet().catch((error) => this.#withoutMark(name, error)),
         isOnSpark: this.engine.spark !== undefined,
         patience,
-        seat: this.#group && new Seat(clock),
+        seat: group && new Seat(clock, () => group.confirm()),
         restarts: !options.availableNow,
         clock,
         logger: logger.child({ query: name }),

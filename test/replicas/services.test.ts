@@ -5,7 +5,7 @@ import { createTopic } from "../../scripts/parts/kafka-admin.ts";
 import { replicaUrls } from "../../services/query/replicas/addresses.ts";
 import { ordersLog, refusal, startService } from "../services/service.ts";
 import { temporaryFolder } from "../support/folders.ts";
-import { hasKafka, sharedKafka, uniqueName } from "../support/kafka.ts";
+import { hasKafka, proxyBefore, sharedKafka, uniqueName } from "../support/kafka.ts";
 
 async function started(options: Parameters<typeof startService>[0]) {
   const service = await startService(options);
@@ -49,7 +49,7 @@ describe.runIf(hasKafka)("replicas on Kafka", () => {
     ({ brokers } = await sharedKafka());
   });
 
-  it("share one query, pass the other on, and are served as a whole", async () => {
+  async function setUp(timeoutMs: number) {
     const [topic, dataDir] = [uniqueName("replicas"), temporaryFolder()];
     for (const name of [topic, `${topic}-out`]) await createTopic(brokers, name, 4);
     const file = `${dataDir}/pipeline.mjs`;
@@ -58,11 +58,46 @@ describe.runIf(hasKafka)("replicas on Kafka", () => {
     onTestFinished(() => session.close());
     const rows = session.sql("SELECT CAST(id % 4 AS INT) AS partition, 'v' AS value FROM range(8)");
     const produce = () => rows.write.format("kafka").option("topic", topic).save();
-    const group = { name: topic, timeoutMs: 30_000 };
-    const replica = (dataDir: string) =>
-      started({ pipeline: { file, brokers }, sql: undefined, ingest: { dataDir, workers: 1, group } });
-    const eventually = <T>(read: () => Promise<T>) => expect.poll(read, { timeout: 40_000 });
+    const group = { name: topic, timeoutMs };
+    const replica = (dataDir: string, via = brokers) =>
+      started({ pipeline: { file, brokers: via }, sql: undefined, ingest: { dataDir, workers: 1, group } });
+    return { topic, dataDir, session, produce, replica };
+  }
+  const eventually = <T>(read: () => Promise<T>) => expect.poll(read, { timeout: 40_000 });
 
+  it("keep their place when a heartbeat is lost", async () => {
+    const { dataDir, replica } = await setUp(6000);
+    const proxy = await proxyBefore(brokers);
+    await replica(dataDir, proxy.brokers);
+    await proxy.next("Heartbeat", { drop: "request" });
+    const answer = await (await proxy.next("Heartbeat")).answered;
+    const errorCode = answer?.readInt16BE(4);
+    expect(errorCode).toBe(0);
+  });
+
+  it("leave a query to its new owner while they are cut off from the group", async () => {
+    const { dataDir, produce, replica } = await setUp(6000);
+    const proxy = await proxyBefore(brokers);
+    const old = await replica(dataDir, proxy.brokers);
+    const mend = proxy.rule(({ api }) => (api === "Heartbeat" ? { drop: "request" } : undefined));
+    const heir = await replica(dataDir);
+    const totalAt = (service: typeof old) => service.get("/v1/queries/total");
+    await eventually(() => totalAt(heir)).toMatchObject({ state: "running" });
+    await produce();
+    await eventually(() => totalAt(old)).toMatchObject({
+      state: "standby",
+      message: expect.stringContaining("has not heard from the group"),
+    });
+    await produce();
+    await eventually(() => totalAt(heir)).toMatchObject({ totals: { inputRecords: 16 }, restarts: 0 });
+
+    mend();
+    await heir.stop();
+    await eventually(() => totalAt(old)).toMatchObject({ state: "running" });
+  });
+
+  it("share one query, pass the other on, and are served as a whole", async () => {
+    const { topic, dataDir, session, produce, replica } = await setUp(30_000);
     const first = await replica(dataDir);
     const firstRun = first.supervisor?.find("copy").current;
     const second = await replica(dataDir);

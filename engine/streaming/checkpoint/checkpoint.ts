@@ -220,7 +220,10 @@ export class Checkpoint {
     const created = await this.storage.create(path, bytes);
     await this.#lease.verify();
     // The lease holds, so this is the last write of a fenced owner. Recovering again takes it in.
-    if (!created) throw new OutageError("CHECKPOINT_CHANGED", `An earlier owner wrote ${this.#name(path)}.`);
+    if (!created) {
+      const message = `An earlier owner wrote ${this.#name(path)}. The next try reads it, and goes on from there.`;
+      throw new OutageError("CHECKPOINT_CHANGED", message);
+    }
     this.#files[folder].push({ batchId, retries });
   }
 

@@ -44,6 +44,11 @@ export class ReplicaGroup {
     });
   }
 
+  /** Resolves once the shares that the seats have are known to be the group's present ones. */
+  async confirm(): Promise<void> {
+    await (await this.#membership)?.confirm();
+  }
+
   async leave(): Promise<void> {
     const membership = await this.#membership?.catch(() => undefined);
     await membership?.leave();

@@ -2,9 +2,12 @@ import { isDeepStrictEqual } from "node:util";
 import type { StreamingQuery } from "../../../engine/streaming/query.ts";
 import { type Share, StandingBy } from "../../../engine/streaming/sharing/share.ts";
 import type { Clock } from "../../../platform/clock.ts";
+import { MillraceError } from "../../../platform/error.ts";
 
 const FIRST_PAUSE_MS = 200;
 const LONGEST_PAUSE_MS = 15_000;
+
+const isTakeover = (error: unknown) => error instanceof MillraceError && error.code === "CHECKPOINT_TAKEN_OVER";
 
 /** Runs one query as the group has dealt it to this replica, and gives it up when the group deals otherwise. */
 export class Seat {
@@ -13,13 +16,17 @@ export class Seat {
   /** Whether the latest run was ended because its share changed. */
   hasMoved = false;
   readonly #clock: Clock;
+  readonly #confirm: () => Promise<void>;
   #share: Share | undefined;
+  #isInDoubt = false;
   #waiting = new AbortController();
   /** The latest attempt, which has no query if it failed to start. */
   #latest: { readonly query?: StreamingQuery; readonly share: Share } | undefined;
 
-  constructor(clock: Clock) {
+  /** `confirm` resolves once the share is known to be the group's present one. */
+  constructor(clock: Clock, confirm: () => Promise<void>) {
     this.#clock = clock;
+    this.#confirm = confirm;
   }
 
   get replicas(): number | undefined {
@@ -40,6 +47,7 @@ export class Seat {
     halted: AbortSignal,
     waits: () => void,
   ): Promise<StreamingQuery | undefined> {
+    if (isTakeover(this.#latest?.query?.exception)) void this.#doubt();
     this.#latest = undefined;
     this.hasMoved = false;
     try {
@@ -66,6 +74,14 @@ export class Seat {
     }
   }
 
+  /** A replica that is cut off from the group still has its old share, and would fence the new owner with it. */
+  async #doubt(): Promise<void> {
+    this.#isInDoubt = true;
+    await this.#confirm();
+    this.#isInDoubt = false;
+    this.#waiting.abort();
+  }
+
   /** An assignment ends it early. */
   async #sleep(ms: number, halted: AbortSignal): Promise<void> {
     const wake = () => this.#waiting.abort();
@@ -79,6 +95,11 @@ export class Seat {
     const share = this.#share;
     if (share === undefined) {
       this.standingBy = undefined;
+      return undefined;
+    }
+    if (this.#isInDoubt) {
+      this.standingBy =
+        "Another process has taken the query over, and this replica has not heard from the group since.";
       return undefined;
     }
     try {

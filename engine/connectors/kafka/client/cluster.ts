@@ -130,14 +130,17 @@ export class Cluster {
     throw gravest(errors);
   }
 
-  /** Sends until the coordinator, wherever it has moved to, answers with no error. `action` is as in `brokerError`. */
-  atCoordinator<Reply>({ kind, id }: Coordinator, action: string, message: Message<Reply>): Promise<Reply> {
+  /**
+   * Sends until the coordinator, wherever it has moved to, answers with no error. `action` is as in `brokerError`, and
+   * `waitMs` as in `send`.
+   */
+  atCoordinator<Reply>({ kind, id }: Coordinator, action: string, message: Message<Reply>, waitMs = 0): Promise<Reply> {
     const key = `${kind} ${id}`;
     return this.patiently(async () => {
       const address = this.#coordinators.get(key) ?? (await this.#findCoordinator({ kind, id }, action));
       this.#coordinators.delete(key);
       const reply = await this.#connection(address, "coordinator")
-        .send(message)
+        .send(message, waitMs)
         .catch((error) => {
           this.missed();
           throw error;

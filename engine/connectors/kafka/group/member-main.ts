@@ -21,18 +21,20 @@ export interface ParentMethods {
 
 export type MemberMethods = typeof methods;
 
-/** The answer to a join may take the whole of the group's timeout. */
-const ANSWER_MARGIN_MS = 5000;
+/** A heartbeat that gets no answer must leave time for another before the group's timeout. */
+const TRIES_PER_TIMEOUT = 4;
 
 const { kafka, ...options } = workerData as MemberData;
-const methods = { leave: (): Promise<void> => member.leave() };
+const methods = { confirm: (): Promise<void> => member.confirm(), leave: (): Promise<void> => member.leave() };
 const parent = new Channel<ParentMethods>(parentPort as MessagePort, methods);
 const oauthBearerProvider = () => parent.call("token", undefined);
 const settings = clientSettings(
   parseKafkaOptions("the group", {}, {}),
   kafka.sasl?.mechanism === "oauthbearer" ? { ...kafka, sasl: { ...kafka.sasl, oauthBearerProvider } } : kafka,
 );
-const cluster = new Cluster({ ...settings, requestTimeoutMs: options.timeoutMs + ANSWER_MARGIN_MS });
+const requestTimeoutMs = Math.ceil(options.timeoutMs / TRIES_PER_TIMEOUT);
+const connectTimeoutMs = Math.min(settings.connectTimeoutMs, requestTimeoutMs);
+const cluster = new Cluster({ ...settings, requestTimeoutMs, connectTimeoutMs });
 const member: GroupMember = new GroupMember(cluster, options, {
   assigned: (assignment) => void parent.call("assigned", assignment),
   troubled: (error) => void parent.call("troubled", toPortableError(error)),

@@ -14,6 +14,9 @@ const REBALANCE_IN_PROGRESS = 27;
 const MEMBER_ID_REQUIRED = 79;
 const CALLS_TO_JOIN = [ILLEGAL_GENERATION, UNKNOWN_MEMBER_ID, REBALANCE_IN_PROGRESS, MEMBER_ID_REQUIRED];
 
+/** The coordinator holds these answers back until all members are there, or the group's timeout has passed. */
+const WAITING_FOR_OTHERS = ["JoinGroup", "SyncGroup"];
+
 export interface MemberOptions extends Omit<Application, "leading"> {
   readonly groupId: string;
   readonly timeoutMs: number;
@@ -41,6 +44,7 @@ export class GroupMember {
   readonly #options: MemberOptions;
   readonly #events: MemberEvents;
   readonly #leaving = new AbortController();
+  readonly #doubters = new Set<() => void>();
   #memberId = "";
   #generation: number | undefined;
   #leading: readonly string[] = [];
@@ -62,6 +66,11 @@ export class GroupMember {
         await systemClock.sleep(RETRY_MS, signal);
       }
     }
+  }
+
+  /** Resolves once the group has accepted a heartbeat that was sent after this call. */
+  confirm(): Promise<void> {
+    return new Promise((resolve) => this.#doubters.add(resolve));
   }
 
   /** Lets the others take over without waiting for the timeout. */
@@ -98,13 +107,21 @@ export class GroupMember {
     const { signal } = this.#leaving;
     await systemClock.sleep(Math.min(LONGEST_HEARTBEAT_MS, this.#options.timeoutMs / 5), signal);
     if (signal.aborted) return;
+    const doubters = [...this.#doubters];
     const { outcome } = await this.#send("Heartbeat", { groupGenerationId: this.#generation });
-    if (outcome !== 0) this.#generation = undefined;
+    if (outcome !== 0) {
+      this.#generation = undefined;
+      return;
+    }
+    for (const resolve of doubters) {
+      this.#doubters.delete(resolve);
+      resolve();
+    }
   }
 
   /** A call to join again is an answer, and comes back as the `outcome`. Other errors are retried or thrown. */
   async #send<Reply>(name: string, fields: object): Promise<Reply & { readonly outcome: number }> {
-    const { groupId } = this.#options;
+    const { groupId, timeoutMs } = this.#options;
     const message = kafkajsMessage<Reply & { errorCode: number }>(name, 1, {
       ...fields,
       groupId,
@@ -115,6 +132,7 @@ export class GroupMember {
       coordinator,
       `keep the group ${groupId}`,
       tolerating(message, CALLS_TO_JOIN),
+      WAITING_FOR_OTHERS.includes(name) ? timeoutMs : 0,
     );
     if (reply.outcome === UNKNOWN_MEMBER_ID) {
       this.#memberId = "";

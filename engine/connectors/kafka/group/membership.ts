@@ -49,6 +49,11 @@ export class Membership {
     return new Membership(connection, options, events);
   }
 
+  /** Resolves once the latest assignment is known to hold, or has been withdrawn. */
+  async confirm(): Promise<void> {
+    await this.#channel.call("confirm", undefined).catch(() => {});
+  }
+
   async leave(): Promise<void> {
     this.#isLeaving = true;
     clearTimeout(this.#restart);
