@@ -3,6 +3,7 @@ import { createLogger, type Logger } from "../../platform/logger.ts";
 import { tuneV8ForStreams } from "../../platform/v8-flags.ts";
 import { showCatchUps } from "../../services/ingest/catch-up-display.ts";
 import { stackOf } from "../../services/ingest/guard/blame.ts";
+import { exitsWhileBlocked } from "../../services/ingest/guard/inspection.ts";
 import { patienceOf, SAME_SIGNAL_MS } from "../../services/ingest/guard/patience.ts";
 import { catchUnhandledErrors, UnhandledErrors } from "../../services/ingest/guard/unhandled-errors.ts";
 import { startWatchdog } from "../../services/ingest/guard/watchdog.ts";
@@ -78,7 +79,7 @@ async function serveUntilStopped(
   if (supervisor !== undefined && process.stderr.isTTY) showCatchUps(supervisor, process.stderr);
   // Node waits for its threads before it exits, and would then hear no signal.
   process.on("exit", () => {
-    if (!supervisor?.hasHungThread) return;
+    if (exitsWhileBlocked() || !supervisor?.hasHungThread) return;
     logger.error({}, "A thread does not return, so the process ends by SIGKILL");
     process.kill(process.pid, "SIGKILL");
   });

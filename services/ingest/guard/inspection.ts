@@ -9,6 +9,11 @@ const ANSWER_MS = 1000;
 const STACK_FRAMES = 100;
 const KEY = "millrace.inspection";
 
+let isForcedOut = false;
+
+/** Whether the process exits from within code that blocks it. Finished file calls then look as if they hung. */
+export const exitsWhileBlocked = (): boolean => isForcedOut;
+
 /** What the inspector runs in a blocked thread, on top of the code that blocks it. */
 const answers = {
   culprit(): Culprit {
@@ -19,8 +24,9 @@ const answers = {
     return { ...currentOwner(), at: userPlaceIn(stack) };
   },
   exit(code: number): void {
-    // Node would print that it waits for a debugger.
-    closeSync(2);
+    isForcedOut = true;
+    // Node would print that it waits for a debugger. Earlier listeners may still log.
+    process.on("exit", () => closeSync(2));
     process.exit(code);
   },
 };
