@@ -1,7 +1,9 @@
 import { fileURLToPath } from "node:url";
 import { OPEN_LOG } from "../../engine/connectors/kafka/log.ts";
-import { Session } from "../../entry/index.ts";
+import { Session, t } from "../../entry/index.ts";
 import { EmbeddedLog } from "../../entry/testing.ts";
+import { openStorage } from "../../platform/storage/open.ts";
+import { subfolder } from "../../platform/storage/subfolder.ts";
 import { arrive, programOf } from "./programs.ts";
 import { SCENARIOS, type Scenario } from "./scenarios.ts";
 
@@ -10,6 +12,10 @@ import { SCENARIOS, type Scenario } from "./scenarios.ts";
  * `npm run stream:fixtures -- NAME` adds a set when the format changes.
  */
 export const FIXTURES = fileURLToPath(new URL("fixtures", import.meta.url));
+
+/** The same for a query that was cut off between a batch's rows and its dead letters, with its Delta table. */
+export const HALF_DONE_FIXTURES = fileURLToPath(new URL("half-done/fixtures", import.meta.url));
+export const HALF_DONE_KINDS = ["alone", "shared"];
 
 /** How many of its scenario's arrivals a fixture has processed. */
 export const STORED_ARRIVALS = 2;
@@ -32,7 +38,7 @@ export const FIXTURE_SCENARIOS: Readonly<Record<string, Scenario>> = {
 };
 
 /** A log with no ids, so that a checkpoint takes it for the one that it was written against. */
-function anonymous(embedded: EmbeddedLog): EmbeddedLog {
+function anonymous(embedded: EmbeddedLog, refusesWrites = false): EmbeddedLog {
   const open = () => {
     const log = embedded[OPEN_LOG]();
     const describe = log.describe.bind(log);
@@ -40,6 +46,9 @@ function anonymous(embedded: EmbeddedLog): EmbeddedLog {
       const { topics } = await describe(names);
       return { id: undefined, topics: topics.map((topic) => ({ ...topic, id: undefined })) };
     };
+    const openProducer = log.openProducer.bind(log);
+    const send = () => Promise.reject(new Error("The log is cut off."));
+    if (refusesWrites) log.openProducer = async (settings) => ({ ...(await openProducer(settings)), send });
     return log;
   };
   return { [OPEN_LOG]: open } as EmbeddedLog;
@@ -69,4 +78,40 @@ export async function runArrivals(
   } finally {
     await session.close();
   }
+}
+
+/** Copies a, b and c. When it `isCutOff`, the UDF fails on b, and the dead letter cannot be sent. */
+export async function runHalfDone(kind: string, folder: string, isCutOff: boolean) {
+  const log = new EmbeddedLog();
+  for (const topic of ["in", "dead"]) log.createTopic(topic);
+  log.append("in", [{ value: "a" }, { value: "b" }, { value: "c" }]);
+  // Locations are stored, so they are relative to the folder.
+  const inFolder = (location: string) => ({ ...subfolder(openStorage(folder), location), location });
+  const session = new Session({ kafka: anonymous(log, isCutOff), openStorage: inFolder });
+  try {
+    session.udf.register("checked", (text: string) => (isCutOff && text === "b" ? fail() : text), t.string());
+    const writer = session.readStream
+      .format("kafka")
+      .options({ subscribe: "in", startingOffsets: "earliest" })
+      .load()
+      .selectExpr("checked(string(value)) value")
+      .writeStream.format("delta")
+      .options({ path: "table", deadLetterTopic: "dead" });
+    const target = writer.target({ queryName: "out", checkpointLocation: "checkpoint" });
+    const share = kind === "shared" ? { group: "g", index: 0, count: 1, leads: true } : undefined;
+    const request = await session.engine.local.startRequest(writer.query, target);
+    const query = await session.streams.start({ ...request, share });
+    await query.processAllAvailable().catch((error) => {
+      if (!isCutOff) throw error;
+    });
+    const rows = await session.read.format("delta").load("table").collect();
+    return { rows: rows.map(({ value }) => value), dead: log.read("dead").map(({ value }) => String(value)) };
+  } finally {
+    await session.close();
+  }
+}
+
+/** An error with no stack, which would name the machine that wrote the fixture. */
+function fail(): never {
+  throw Object.assign(new Error("This record is bad."), { stack: undefined });
 }

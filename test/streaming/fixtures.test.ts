@@ -2,7 +2,15 @@ import { cpSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { temporaryFolder } from "../support/folders.ts";
-import { FIXTURE_SCENARIOS, FIXTURES, runArrivals, STORED_ARRIVALS } from "./fixture-runs.ts";
+import {
+  FIXTURE_SCENARIOS,
+  FIXTURES,
+  HALF_DONE_FIXTURES,
+  HALF_DONE_KINDS,
+  runArrivals,
+  runHalfDone,
+  STORED_ARRIVALS,
+} from "./fixture-runs.ts";
 import { readRecordings } from "./scenarios.ts";
 
 const recordings = readRecordings();
@@ -17,5 +25,13 @@ describe.each(readdirSync(FIXTURES))("a checkpoint of %s", (set) => {
     expect(readdirSync(join(checkpoint, "commits")).length).toBeGreaterThanOrEqual(STORED_ARRIVALS);
     const expected = scenario.mode === "update" ? [...latestByKey.values()] : all;
     expect(await runArrivals(scenario, checkpoint, STORED_ARRIVALS)).toEqual(expected.sort());
+  });
+});
+
+describe.each(readdirSync(HALF_DONE_FIXTURES))("a batch that %s left half done", (set) => {
+  it.each(HALF_DONE_KINDS)("is finished as it began (%s)", async (kind) => {
+    const folder = temporaryFolder();
+    cpSync(join(HALF_DONE_FIXTURES, set, kind), folder, { recursive: true });
+    expect(await runHalfDone(kind, folder, false)).toEqual({ rows: ["a", "c"], dead: ["b"] });
   });
 });
