@@ -26,11 +26,11 @@ export type {
   ValueState,
 } from "../engine/plan/stateful-function.ts";
 export type { RemoteOptions } from "../engine/spark/client/address.ts";
-export type { StreamingQueryListener, StreamingQueryManager } from "../engine/streaming/manager.ts";
-export type { StreamingQueryProgress, StreamingQueryStatus } from "../engine/streaming/progress.ts";
-export type { StreamingQuery } from "../engine/streaming/query.ts";
-export type { OutputMode } from "../engine/streaming/sink.ts";
-export type { Trigger } from "../engine/streaming/trigger.ts";
+export type { OutputMode } from "../engine/streaming/commit/sink.ts";
+export type { StreamingQueryListener, StreamingQueryManager } from "../engine/streaming/query/manager.ts";
+export type { StreamingQueryProgress, StreamingQueryStatus } from "../engine/streaming/query/progress.ts";
+export type { StreamingQuery } from "../engine/streaming/query/streaming-query.ts";
+export type { Trigger } from "../engine/streaming/start/trigger.ts";
 export { MillraceError, OutageError } from "../platform/error.ts";
 export type { DataType, Field, StructType } from "../schemas/data-type.ts";
 export type { Encoder, Infer } from "../schemas/encoder.ts";

@@ -3,9 +3,9 @@ import type { Batch } from "../columns/batch.ts";
 import type { BatchWriteRequest, Connector } from "../connectors/connector.ts";
 import type { MemoryBudget } from "../execution/memory.ts";
 import type { Query } from "../plan/syntax/query.ts";
-import type { StreamingQuery } from "../streaming/query.ts";
-import type { OutputMode } from "../streaming/sink.ts";
-import type { Trigger } from "../streaming/trigger.ts";
+import type { OutputMode } from "../streaming/commit/sink.ts";
+import type { StreamingQuery } from "../streaming/query/streaming-query.ts";
+import type { Trigger } from "../streaming/start/trigger.ts";
 
 export type ExplainMode = "simple" | "extended" | "codegen";
 

@@ -6,7 +6,7 @@ import type { SqlSettings } from "../../schemas/settings.ts";
 import type { Batch } from "../columns/batch.ts";
 import type { ReadRequest } from "../plan/syntax/query.ts";
 import type { StreamTable, Table } from "../plan/table.ts";
-import type { SinkProvider, SinkRequest } from "../streaming/sink.ts";
+import type { SinkProvider, SinkRequest } from "../streaming/commit/sink.ts";
 
 /** What a connector may use of its session. */
 export interface ConnectorContext {

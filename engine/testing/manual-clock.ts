@@ -1,6 +1,6 @@
 import type { Clock } from "../../platform/clock.ts";
 import type { Duration } from "../plan/stateful-function.ts";
-import { durationMs } from "../streaming/trigger.ts";
+import { durationMs } from "../streaming/start/trigger.ts";
 
 /**
  * Processing time that moves only when it is told to. Triggers, timeouts, timers and `current_timestamp()` follow it.

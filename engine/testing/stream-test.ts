@@ -10,8 +10,8 @@ import type { SessionOptions } from "../api/session/options.ts";
 import { Session } from "../api/session/session.ts";
 import { EmbeddedLog } from "../connectors/kafka/embedded/embedded-log.ts";
 import type { Duration } from "../plan/stateful-function.ts";
-import type { StreamingQuery } from "../streaming/query.ts";
-import type { OutputMode } from "../streaming/sink.ts";
+import type { OutputMode } from "../streaming/commit/sink.ts";
+import type { StreamingQuery } from "../streaming/query/streaming-query.ts";
 import { ManualClock } from "./manual-clock.ts";
 
 const CHECKPOINTS = "stream-test:";

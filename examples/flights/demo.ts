@@ -16,7 +16,7 @@ import {
   sqlFlags,
 } from "../../cli/flags.ts";
 import { parsePartitionKey } from "../../engine/connectors/kafka/log.ts";
-import type { StreamingQueryProgress } from "../../engine/streaming/progress.ts";
+import type { StreamingQueryProgress } from "../../engine/streaming/query/progress.ts";
 import { MillraceError, messageOf } from "../../platform/error.ts";
 import { createLogger } from "../../platform/logger.ts";
 import { CACHE } from "../../scripts/parts/cache.ts";

@@ -1,7 +1,7 @@
 import type { Batch } from "../../engine/columns/batch.ts";
 import type { ScanFilter } from "../../engine/plan/table.ts";
-import type { PlanStep, StreamingQueryProgress } from "../../engine/streaming/progress.ts";
-import type { Step } from "../../engine/streaming/watch.ts";
+import type { PlanStep, StreamingQueryProgress } from "../../engine/streaming/query/progress.ts";
+import type { Step } from "../../engine/streaming/query/watch.ts";
 
 export type QueryState = "starting" | "running" | "standby" | "retrying" | "paused" | "failed" | "finished" | "stopped";
 

@@ -1,8 +1,8 @@
 import { parsePartitionKey } from "../../engine/connectors/kafka/log.ts";
 import { isReplaced } from "../../engine/connectors/kafka/source/subscription.ts";
 import type { Position, StreamSource } from "../../engine/plan/table.ts";
-import type { StreamingQueryProgress } from "../../engine/streaming/progress.ts";
-import type { QueryWatch, SourceStanding } from "../../engine/streaming/watch.ts";
+import type { StreamingQueryProgress } from "../../engine/streaming/query/progress.ts";
+import type { QueryWatch, SourceStanding } from "../../engine/streaming/query/watch.ts";
 import { within } from "../../platform/deadline.ts";
 import { messageOf } from "../../platform/error.ts";
 

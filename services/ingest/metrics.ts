@@ -1,8 +1,8 @@
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from "prom-client";
 import { parsePartitionKey } from "../../engine/connectors/kafka/log.ts";
 import { LiveTable } from "../../engine/connectors/live/live-table.ts";
-import type { StreamingQueryProgress } from "../../engine/streaming/progress.ts";
-import { STEP_NAMES } from "../../engine/streaming/watch.ts";
+import type { StreamingQueryProgress } from "../../engine/streaming/query/progress.ts";
+import { STEP_NAMES } from "../../engine/streaming/query/watch.ts";
 import type { SupervisedQuery } from "./supervised-query.ts";
 import type { Supervisor } from "./supervisor.ts";
 

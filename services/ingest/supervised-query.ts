@@ -1,8 +1,8 @@
-import type { StreamingQueryProgress } from "../../engine/streaming/progress.ts";
-import type { StreamingQuery } from "../../engine/streaming/query.ts";
+import type { StreamingQueryProgress } from "../../engine/streaming/query/progress.ts";
+import type { StreamingQuery } from "../../engine/streaming/query/streaming-query.ts";
+import { QueryWatch } from "../../engine/streaming/query/watch.ts";
 import type { Share } from "../../engine/streaming/sharing/share.ts";
-import type { StartRequest } from "../../engine/streaming/start.ts";
-import { QueryWatch } from "../../engine/streaming/watch.ts";
+import type { StartRequest } from "../../engine/streaming/start/start.ts";
 import type { Clock } from "../../platform/clock.ts";
 import { endsWithin } from "../../platform/deadline.ts";
 import type { Logger } from "../../platform/logger.ts";

@@ -1,8 +1,8 @@
 import type { StreamTarget } from "../../engine/api/backend.ts";
 import type { DataStreamWriter } from "../../engine/api/io/stream-writer.ts";
 import type { Engine } from "../../engine/api/session/engine.ts";
-import type { StreamingQueryProgress } from "../../engine/streaming/progress.ts";
-import type { StreamingQuery } from "../../engine/streaming/query.ts";
+import type { StreamingQueryProgress } from "../../engine/streaming/query/progress.ts";
+import type { StreamingQuery } from "../../engine/streaming/query/streaming-query.ts";
 import { endsWithin, within } from "../../platform/deadline.ts";
 import { MillraceError } from "../../platform/error.ts";
 import { didYouMean } from "../../platform/suggest.ts";

@@ -2,7 +2,7 @@ import { expect, it } from "vitest";
 import { type Batch, batchOf } from "../../engine/columns/batch.ts";
 import type { ConnectorContext } from "../../engine/connectors/connector.ts";
 import { deltaSink } from "../../engine/connectors/delta/sink.ts";
-import type { Sink } from "../../engine/streaming/sink.ts";
+import type { Sink } from "../../engine/streaming/commit/sink.ts";
 import { Session } from "../../entry/index.ts";
 import { StreamTest } from "../../entry/testing.ts";
 import { systemClock } from "../../platform/clock.ts";

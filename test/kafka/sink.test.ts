@@ -7,7 +7,7 @@ import { COMPRESSIONS } from "../../engine/connectors/kafka/records/compression.
 import { openSideOutput } from "../../engine/connectors/kafka/sink/side-output.ts";
 import { kafkaSink, writeToKafka } from "../../engine/connectors/kafka/sink/sink.ts";
 import type { Plan } from "../../engine/plan/logical/plan.ts";
-import type { BatchInfo, Sink } from "../../engine/streaming/sink.ts";
+import type { BatchInfo, Sink } from "../../engine/streaming/commit/sink.ts";
 import { MillraceError } from "../../platform/error.ts";
 import { parseSchema } from "../../schemas/ddl.ts";
 import type { Value } from "../../schemas/value.ts";

@@ -1,8 +1,8 @@
 import { type DataFrame, Session } from "millrace";
 import { EmbeddedLog } from "millrace/testing";
 import { describe, expect, it, onTestFinished } from "vitest";
+import type { SinkProvider } from "../../engine/streaming/commit/sink.ts";
 import type { Share } from "../../engine/streaming/sharing/share.ts";
-import type { SinkProvider } from "../../engine/streaming/sink.ts";
 import { temporaryFolder } from "../support/folders.ts";
 
 const share = (index: number, count: number, leads = index === 0): Share => ({ group: "g", index, count, leads });

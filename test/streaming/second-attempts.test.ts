@@ -1,6 +1,6 @@
 import { describe, expect, it, vi } from "vitest";
 import { type Log, OPEN_LOG } from "../../engine/connectors/kafka/log.ts";
-import { BatchSize } from "../../engine/streaming/batch-size.ts";
+import { BatchSize } from "../../engine/streaming/batch/batch-size.ts";
 import { claimCheckpoint } from "../../engine/streaming/checkpoint/ownership.ts";
 import { type DataFrame, type Session, t } from "../../entry/index.ts";
 import { EmbeddedLog, ManualClock } from "../../entry/testing.ts";

@@ -2,7 +2,7 @@ import { randomInt } from "node:crypto";
 import type { Duration } from "../../plan/stateful-function.ts";
 import type { Query } from "../../plan/syntax/query.ts";
 import { parseExpression } from "../../sql/parse.ts";
-import { durationMs } from "../../streaming/trigger.ts";
+import { durationMs } from "../../streaming/start/trigger.ts";
 import { type Column, checkColumn, columnsOf } from "../columns/column.ts";
 import { literalOf } from "../columns/literal.ts";
 import type { AllChecked, AsValue, CheckedName, ColumnOrName, MissingName, Unless } from "../typing/arguments.ts";

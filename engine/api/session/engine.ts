@@ -9,7 +9,7 @@ import { MemoryBudget } from "../../execution/memory.ts";
 import { registryFunctions } from "../../functions/formats/registry/functions.ts";
 import type { Query } from "../../plan/syntax/query.ts";
 import { parseStatement } from "../../sql/parse.ts";
-import { StreamingQueryManager } from "../../streaming/manager.ts";
+import { StreamingQueryManager } from "../../streaming/query/manager.ts";
 import type { Backend, RunOptions } from "../backend.ts";
 import { asValue } from "../columns/column.ts";
 import { invalidArgument } from "../dataset/checks.ts";

@@ -2,7 +2,7 @@ import { closeOperator, type Operator } from "../../execution/operator.ts";
 import { type PlannerExtension, planOperator } from "../../execution/planner.ts";
 import { explainPlan, explainTree } from "../../plan/explain.ts";
 import type { Plan } from "../../plan/logical/plan.ts";
-import { describeStreamScan } from "../../streaming/prefix-runner.ts";
+import { describeStreamScan } from "../../streaming/dataflow/compiled-prefix.ts";
 import type { ExplainMode } from "../backend.ts";
 
 /** A stream's own operators exist only in a started query, so here they are lines that never run. */

@@ -1,7 +1,7 @@
 import type { StructType } from "../../../schemas/data-type.ts";
 import { Encoder } from "../../../schemas/encoder.ts";
 import { checkEncoder, t } from "../../../schemas/t.ts";
-import type { StreamingQueryManager } from "../../streaming/manager.ts";
+import type { StreamingQueryManager } from "../../streaming/query/manager.ts";
 import { literalOf } from "../columns/literal.ts";
 import { invalidArgument } from "../dataset/checks.ts";
 import { type DataFrame, Dataset } from "../dataset/dataset.ts";

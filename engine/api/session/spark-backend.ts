@@ -5,7 +5,7 @@ import type { Query } from "../../plan/syntax/query.ts";
 import type { Table } from "../../plan/table.ts";
 import { parseAddress, type RemoteOptions, type SparkAddress } from "../../spark/client/address.ts";
 import type { SparkCluster } from "../../spark/cluster.ts";
-import type { StreamingQuery } from "../../streaming/query.ts";
+import type { StreamingQuery } from "../../streaming/query/streaming-query.ts";
 import type { Backend, BatchTarget, ExplainMode, Result, RunOptions, StreamTarget } from "../backend.ts";
 import { COLLECT } from "../dataset/actions.ts";
 import type { Engine } from "./engine.ts";

@@ -1,5 +1,5 @@
 import { OutageError } from "../../../platform/error.ts";
-import type { Hindsight, Landmark, Mark } from "../../streaming/marks.ts";
+import type { Hindsight, Landmark, Mark } from "../../streaming/commit/marks.ts";
 import type { Action, Transaction } from "./actions.ts";
 import { type DeltaLog, readCommit } from "./log.ts";
 import type { TableState } from "./state.ts";

@@ -5,7 +5,7 @@ import type { Batch } from "../../columns/batch.ts";
 import { isNullAt } from "../../columns/bitmap.ts";
 import type { Column } from "../../columns/column.ts";
 import { textWriter } from "../../functions/cast/to-text.ts";
-import type { Refusals } from "../../streaming/sink.ts";
+import type { Refusals } from "../../streaming/commit/sink.ts";
 import type { Partitioning } from "../files/column-names.ts";
 import { partitionFolder } from "../files/partition-paths.ts";
 

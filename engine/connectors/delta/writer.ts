@@ -8,7 +8,7 @@ import { formatTimestamp } from "../../../schemas/values/timestamp.ts";
 import type { Batch } from "../../columns/batch.ts";
 import type { ParquetCompression } from "../../formats/parquet/compression.ts";
 import { textWriter } from "../../functions/cast/to-text.ts";
-import type { Refusals } from "../../streaming/sink.ts";
+import type { Refusals } from "../../streaming/commit/sink.ts";
 import type { ConnectorContext, WriteRequest } from "../connector.ts";
 import { parquetCompressionOption, parquetEncoding } from "../files/parquet.ts";
 import { discardFiles, writeParts } from "../files/part-writer.ts";

@@ -1,6 +1,6 @@
 import { MillraceError } from "../../../platform/error.ts";
 import { option, parseOptions } from "../../../platform/options.ts";
-import { durationMs } from "../../streaming/trigger.ts";
+import { durationMs } from "../../streaming/start/trigger.ts";
 import type { Connector } from "../connector.ts";
 import { maxSizeBytesOption, tableNameOf } from "../memory/table-sink.ts";
 import { LiveSink } from "./live-sink.ts";

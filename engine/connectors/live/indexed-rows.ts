@@ -5,7 +5,7 @@ import { createBuilder } from "../../columns/builder.ts";
 import type { Column } from "../../columns/column.ts";
 import { appendRow } from "../../columns/concat.ts";
 import { KeyTable } from "../../columns/rows/key-table.ts";
-import { eventTimesOf, microsAt } from "../../streaming/event-time.ts";
+import { eventTimesOf, microsAt } from "../../streaming/dataflow/event-time.ts";
 import { cursorAfter, idsFrom } from "../../streaming/state/key-pages.ts";
 import type { StateChange, StatePage } from "../../streaming/state/store.ts";
 import { Chunk } from "./chunk.ts";

@@ -3,7 +3,7 @@ import { addIntegers, type Integer, type Value } from "../../../schemas/value.ts
 import { type Batch, batchOf } from "../../columns/batch.ts";
 import type { Int64Column, StructColumn } from "../../columns/column.ts";
 import type { ScanFilter } from "../../plan/table.ts";
-import { microsAt } from "../../streaming/event-time.ts";
+import { microsAt } from "../../streaming/dataflow/event-time.ts";
 import type { StateColumn } from "../../streaming/state/store.ts";
 
 /** Past this many keys, a scan is about as quick. */

@@ -3,7 +3,7 @@ import { type Batch, batchBytes } from "../../columns/batch.ts";
 import { columnOf } from "../../columns/builder.ts";
 import { type Column, NumberColumn } from "../../columns/column.ts";
 import { firstColumns } from "../../execution/row-buffer.ts";
-import type { BatchInfo, CheckpointedRows, Sink } from "../../streaming/sink.ts";
+import type { BatchInfo, CheckpointedRows, Sink } from "../../streaming/commit/sink.ts";
 import type { StateChange, StateLayout, StatePage, StateStore } from "../../streaming/state/store.ts";
 import { ownedBatches } from "../memory/held-table.ts";
 import { tableTooLarge } from "../memory/table-sink.ts";

@@ -1,7 +1,7 @@
 import { MillraceError } from "../../../platform/error.ts";
 import { didYouMean } from "../../../platform/suggest.ts";
 import { DOUBLE, field, type StructType, structType, TIMESTAMP } from "../../../schemas/data-type.ts";
-import type { SinkRequest } from "../../streaming/sink.ts";
+import type { SinkRequest } from "../../streaming/commit/sink.ts";
 import type { StateLayout } from "../../streaming/state/store.ts";
 
 /** How a live table stores the query's rows: its key first, and with any columns of its own that it needs. */

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { partitionKey } from "../../connectors/kafka/log.ts";
-import type { PlanStep, SourceProgress, StreamingQueryProgress } from "../../streaming/progress.ts";
+import type { PlanStep, SourceProgress, StreamingQueryProgress } from "../../streaming/query/progress.ts";
 
 /** Spark leaves out a figure that it lacks, or gives -1 or "NaN" for it. */
 const figure = z.number().min(0).catch(0);

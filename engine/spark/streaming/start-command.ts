@@ -1,5 +1,5 @@
-import { parseOutputMode, splitOptions } from "../../streaming/options.ts";
-import { scheduleOf, type Trigger } from "../../streaming/trigger.ts";
+import { parseOutputMode, splitOptions } from "../../streaming/start/options.ts";
+import { scheduleOf, type Trigger } from "../../streaming/start/trigger.ts";
 import type { SparkAddress } from "../client/address.ts";
 import { type Message, pairsOf } from "../client/messages.ts";
 import { clusterPath, sinkOptions, takeOption } from "../translate/options.ts";

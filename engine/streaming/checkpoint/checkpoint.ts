@@ -1,7 +1,7 @@
 import { MillraceError, messageOf, OutageError } from "../../../platform/error.ts";
 import type { Logger } from "../../../platform/logger.ts";
 import type { Storage } from "../../../platform/storage/storage.ts";
-import type { Landmark } from "../marks.ts";
+import type { Landmark } from "../commit/marks.ts";
 import type { StateChange, StateStore } from "../state/store.ts";
 import { damaged, decodeFrame, encodeFrame, FORMAT_VERSION, type Frame } from "./frame.ts";
 import { listTries, type Try, tryPath } from "./numbered-files.ts";

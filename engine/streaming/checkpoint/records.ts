@@ -1,8 +1,8 @@
 import type { Position, SourceRange } from "../../plan/table.ts";
-import type { Landmark } from "../marks.ts";
-import type { BatchSummary } from "../progress.ts";
-import type { SideRecord } from "../sink.ts";
-import type { WatermarkState } from "../watermark.ts";
+import type { Landmark } from "../commit/marks.ts";
+import type { SideRecord } from "../commit/sink.ts";
+import type { WatermarkState } from "../dataflow/watermark.ts";
+import type { BatchSummary } from "../query/progress.ts";
 import type { Try } from "./numbered-files.ts";
 
 /** What a checkpoint's files say. docs/checkpoints.md describes them. */

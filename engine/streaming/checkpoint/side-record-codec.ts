@@ -1,4 +1,4 @@
-import type { SideRecord } from "../sink.ts";
+import type { SideRecord } from "../commit/sink.ts";
 
 /** Dead letters and late records as bytes. Each field is its length, or -1 for null, in 32 bits, and then its bytes. */
 

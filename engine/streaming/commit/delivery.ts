@@ -4,12 +4,12 @@ import { type Batch, rowAt } from "../../columns/batch.ts";
 import { REPLY_STYLE } from "../../formats/json/style.ts";
 import { JsonWriter } from "../../formats/json/writer.ts";
 import { outputOf } from "../../plan/logical/output.ts";
+import type { MicroBatch } from "../batch/micro-batch.ts";
 import type { Commit, Intent } from "../checkpoint/records.ts";
-import type { MicroBatch } from "../micro-batch.ts";
-import type { BatchSummary } from "../progress.ts";
-import type { BatchInfo } from "../sink.ts";
-import { withoutFeed } from "../watermark.ts";
+import { withoutFeed } from "../dataflow/watermark.ts";
+import type { BatchSummary } from "../query/progress.ts";
 import type { Outputs } from "./outputs.ts";
+import type { BatchInfo } from "./sink.ts";
 
 /** An attempt at a batch, and how much of it an earlier run has done. */
 export interface Attempt {

@@ -1,6 +1,6 @@
 import type { Checkpoint, Stores } from "../checkpoint/checkpoint.ts";
-import type { QueryDefinition } from "../definition.ts";
-import type { SideOutput, Sink } from "../sink.ts";
+import type { QueryDefinition } from "../start/definition.ts";
+import type { SideOutput, Sink } from "./sink.ts";
 
 /** Where batches are recorded as they begin and end. */
 export type Journal = Pick<Checkpoint, "logIntent" | "saveOutcome" | "commit" | "confirm" | "dropEarlierAttempts">;

@@ -3,7 +3,7 @@ import { type Batch, filterBatch } from "../../columns/batch.ts";
 import { type RecordRef, recordAt, type SourceRecord } from "../../columns/origin.ts";
 import type { RecordFault } from "../../formats/decoder.ts";
 import type { FaultHandler } from "../../plan/table.ts";
-import type { Refusals, SideRecord } from "../sink.ts";
+import type { Refusals, SideRecord } from "../commit/sink.ts";
 import { BAD_RECORDS_PER_QUERY, type BadRecord } from "./bad-record-table.ts";
 import type { FaultLog } from "./fault-log.ts";
 import { badRecordOf, sideRecordOf } from "./side-record.ts";

@@ -1,7 +1,7 @@
 import type { SourceRecord } from "../../columns/origin.ts";
 import type { RecordFault } from "../../formats/decoder.ts";
-import type { QueryOptions } from "../options.ts";
-import type { SideRecord } from "../sink.ts";
+import type { SideRecord } from "../commit/sink.ts";
+import type { QueryOptions } from "../start/options.ts";
 import type { BadRecord } from "./bad-record-table.ts";
 
 /** A dead letter or a late record is the original, with headers that say where it was read and what was wrong. */

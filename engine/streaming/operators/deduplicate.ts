@@ -6,7 +6,7 @@ import { firstColumns } from "../../execution/row-buffer.ts";
 import type { Attribute } from "../../plan/logical/expression.ts";
 import { outputOf } from "../../plan/logical/output.ts";
 import type { PlanOf } from "../../plan/logical/plan.ts";
-import { eventTimesOf, microsAt } from "../event-time.ts";
+import { eventTimesOf, microsAt } from "../dataflow/event-time.ts";
 import { stateColumn } from "../planning/state-names.ts";
 import { KeyedState, type StateValues } from "../state/keyed-state.ts";
 import { type ExpiryClock, StatefulOperator, type StatefulPlanning } from "./stateful-operator.ts";

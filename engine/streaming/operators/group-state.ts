@@ -3,10 +3,10 @@ import { DOUBLE } from "../../../schemas/data-type.ts";
 import type { Value } from "../../../schemas/value.ts";
 import { objectReader, objectWriter } from "../../execution/objects.ts";
 import type { Duration, GroupState, StatefulFunction, TimeMode } from "../../plan/stateful-function.ts";
+import { durationMs } from "../start/trigger.ts";
 import { KeyedState } from "../state/keyed-state.ts";
 import { RowValues } from "../state/row-values.ts";
 import type { StateColumn } from "../state/store.ts";
-import { durationMs } from "../trigger.ts";
 import type { Clocks, KeyHandler } from "./user-state.ts";
 
 type GroupFunction = Exclude<StatefulFunction, { kind: "transformWithState" }>;

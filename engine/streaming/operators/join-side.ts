@@ -5,7 +5,7 @@ import { createBuilder } from "../../columns/builder.ts";
 import type { Column } from "../../columns/column.ts";
 import { KeyTable } from "../../columns/rows/key-table.ts";
 import { hasNullKey } from "../../execution/join-condition.ts";
-import { eventTimesOf, microsAt } from "../event-time.ts";
+import { eventTimesOf, microsAt } from "../dataflow/event-time.ts";
 import type { SideBounds } from "../planning/join-time-bounds.ts";
 import { KeyedState, type StateValues } from "../state/keyed-state.ts";
 import { RowValues } from "../state/row-values.ts";

@@ -6,8 +6,8 @@ import { rowRange, takeColumn } from "../../columns/take.ts";
 import { GroupedAggregation } from "../../execution/aggregation.ts";
 import { lastWindowStart } from "../../execution/time-window.ts";
 import type { PlanOf } from "../../plan/logical/plan.ts";
+import { NO_WATERMARK } from "../dataflow/watermark.ts";
 import type { SlidingKey } from "../planning/panes.ts";
-import { NO_WATERMARK } from "../watermark.ts";
 
 /** The keys of some windows, each standing for one pane's share in one window. */
 export interface PaneShares {

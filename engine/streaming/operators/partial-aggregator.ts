@@ -5,7 +5,7 @@ import { aggregationInputs, GroupedAggregation } from "../../execution/aggregati
 import type { Operator, Run } from "../../execution/operator.ts";
 import { planProjection } from "../../execution/planner.ts";
 import type { FaultHandler } from "../../plan/table.ts";
-import { eventTimesOf, type TimeSpan, timeSpanOf, watermarkColumnOf } from "../event-time.ts";
+import { eventTimesOf, type TimeSpan, timeSpanOf, watermarkColumnOf } from "../dataflow/event-time.ts";
 import { splitIntoPanes } from "../planning/panes.ts";
 import type { PartialPlan } from "../planning/partial-plan.ts";
 

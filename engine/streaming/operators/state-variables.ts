@@ -5,8 +5,8 @@ import { valueCodec } from "../../columns/rows/value-codec.ts";
 import { WordWriter } from "../../columns/rows/word-stream.ts";
 import { objectReader, objectWriter } from "../../execution/objects.ts";
 import type { ListState, MapState, StateOptions, ValueState } from "../../plan/stateful-function.ts";
+import { durationMs } from "../start/trigger.ts";
 import type { StateColumn } from "../state/store.ts";
-import { durationMs } from "../trigger.ts";
 import { misuse } from "./group-state.ts";
 
 /** When it expires, its value, and in a map its key. */

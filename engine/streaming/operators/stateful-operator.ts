@@ -7,9 +7,9 @@ import type { Planner } from "../../execution/operators/planning.ts";
 import { REPLY_STYLE } from "../../formats/json/style.ts";
 import { JsonWriter } from "../../formats/json/writer.ts";
 import { holdsObjects } from "../../plan/analyzer/objects.ts";
-import { eventTimesOf, microsAt } from "../event-time.ts";
-import type { PipelineScope } from "../micro-batch.ts";
-import type { StateOperatorProgress } from "../progress.ts";
+import type { PipelineScope } from "../batch/micro-batch.ts";
+import { eventTimesOf, microsAt } from "../dataflow/event-time.ts";
+import type { StateOperatorProgress } from "../query/progress.ts";
 import type { KeyedState } from "../state/keyed-state.ts";
 import type { StateColumn } from "../state/store.ts";
 

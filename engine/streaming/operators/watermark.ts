@@ -3,9 +3,16 @@ import type { Int64Column } from "../../columns/column.ts";
 import { recordAt } from "../../columns/origin.ts";
 import type { Operator } from "../../execution/operator.ts";
 import type { PlanOf } from "../../plan/logical/plan.ts";
-import { eventTimesOf, isoText, microsAt, type TimeSpan, timeSpanOf, watermarkColumnOf } from "../event-time.ts";
-import type { MicroBatch, PipelineScope } from "../micro-batch.ts";
-import type { InputWatermark } from "../watermark.ts";
+import type { MicroBatch, PipelineScope } from "../batch/micro-batch.ts";
+import {
+  eventTimesOf,
+  isoText,
+  microsAt,
+  type TimeSpan,
+  timeSpanOf,
+  watermarkColumnOf,
+} from "../dataflow/event-time.ts";
+import type { InputWatermark } from "../dataflow/watermark.ts";
 
 /** The latest event time that is believed in this batch. */
 export function latestMicrosOf(plan: PlanOf<"watermark">, batch: MicroBatch): number {

@@ -1,6 +1,6 @@
 import type { Plan } from "../../plan/logical/plan.ts";
 import { isStreaming } from "../../plan/logical/traverse.ts";
-import type { OutputMode } from "../sink.ts";
+import type { OutputMode } from "../commit/sink.ts";
 
 /** What a node gives in each micro-batch: a fixed table, new rows, newer versions of rows, or its whole result. */
 export type Flow = "static" | OutputMode;

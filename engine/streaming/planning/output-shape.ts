@@ -3,7 +3,7 @@ import type { Expression } from "../../plan/logical/expression.ts";
 import { outputOf } from "../../plan/logical/output.ts";
 import type { Plan, PlanOf } from "../../plan/logical/plan.ts";
 import { nodesOf } from "../../plan/logical/traverse.ts";
-import type { OutputMode, SinkRequest } from "../sink.ts";
+import type { OutputMode, SinkRequest } from "../commit/sink.ts";
 import { flowOf } from "./flow.ts";
 
 /** A key's position in an aggregation, then fields within it. */

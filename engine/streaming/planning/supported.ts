@@ -2,7 +2,7 @@ import { MillraceError } from "../../../platform/error.ts";
 import { outputOf } from "../../plan/logical/output.ts";
 import type { Plan, PlanOf } from "../../plan/logical/plan.ts";
 import { isStreaming, nodesOf } from "../../plan/logical/traverse.ts";
-import type { OutputMode } from "../sink.ts";
+import type { OutputMode } from "../commit/sink.ts";
 import { type Flow, flowOf } from "./flow.ts";
 import { joinTimeBounds } from "./join-time-bounds.ts";
 

@@ -1,11 +1,11 @@
 import { messageOf, OutageError } from "../../../platform/error.ts";
 import type { Batch } from "../../columns/batch.ts";
 import type { Position } from "../../plan/table.ts";
-import type { QueryDefinition } from "../definition.ts";
-import { auditOutput, doubtOutput, type Mark } from "../marks.ts";
-import type { PipelineScope } from "../micro-batch.ts";
-import type { BatchInfo, Sink } from "../sink.ts";
-import { withoutFeed } from "../watermark.ts";
+import type { PipelineScope } from "../batch/micro-batch.ts";
+import { auditOutput, doubtOutput, type Mark } from "../commit/marks.ts";
+import type { BatchInfo, Sink } from "../commit/sink.ts";
+import { withoutFeed } from "../dataflow/watermark.ts";
+import type { QueryDefinition } from "../start/definition.ts";
 import type { OwedLetters } from "./owed-letters.ts";
 import type { Marks, PartitionedSink, Piece } from "./partitioned-output.ts";
 import type { Note, PositionNotes } from "./position-notes.ts";

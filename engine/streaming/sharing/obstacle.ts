@@ -1,6 +1,6 @@
 import type { Plan } from "../../plan/logical/plan.ts";
 import { isStreaming, nodesOf } from "../../plan/logical/traverse.ts";
-import type { QueryDefinition } from "../definition.ts";
+import type { QueryDefinition } from "../start/definition.ts";
 
 /** Steps whose output for a record comes out before the next partition is read, and depends on no other record. */
 const ROW_BY_ROW: readonly Plan["kind"][] = [

@@ -1,10 +1,10 @@
 import type { Storage } from "../../../platform/storage/storage.ts";
 import { damaged, decodeFrame, encodeFrame, FORMAT_VERSION } from "../checkpoint/frame.ts";
 import { decodeSideRecords, encodeSideRecords } from "../checkpoint/side-record-codec.ts";
-import type { QueryDefinition } from "../definition.ts";
+import { doubtOutput, type Landmark, type Mark } from "../commit/marks.ts";
+import type { SideRecord } from "../commit/sink.ts";
 import { readdressed, topicsOf } from "../faults/side-record.ts";
-import { doubtOutput, type Landmark, type Mark } from "../marks.ts";
-import type { SideRecord } from "../sink.ts";
+import type { QueryDefinition } from "../start/definition.ts";
 import type { Marks, PartitionedSideOutput } from "./partitioned-output.ts";
 
 const FOLDER = "dead-letters";

@@ -1,6 +1,6 @@
 import type { Batch } from "../../columns/batch.ts";
-import type { Hindsight, Landmark, Mark, MarkKeeper } from "../marks.ts";
-import type { SideRecord, Sink } from "../sink.ts";
+import type { Hindsight, Landmark, Mark, MarkKeeper } from "../commit/marks.ts";
+import type { SideRecord, Sink } from "../commit/sink.ts";
 
 /** The next offset to read in some of the source's partitions, by their keys. */
 export type Marks = ReadonlyMap<string, Mark>;

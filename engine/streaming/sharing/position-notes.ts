@@ -2,7 +2,7 @@ import { MillraceError } from "../../../platform/error.ts";
 import type { Storage } from "../../../platform/storage/storage.ts";
 import { encodeFrame, FORMAT_VERSION } from "../checkpoint/frame.ts";
 import { numberedPath } from "../checkpoint/numbered-files.ts";
-import type { Landmark } from "../marks.ts";
+import type { Landmark } from "../commit/marks.ts";
 import { keepFirst, readHeader } from "./shared-record.ts";
 
 const SETTING = "notes/setting";

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
-import type { StreamingQuery } from "../../../engine/streaming/query.ts";
+import type { StreamingQuery } from "../../../engine/streaming/query/streaming-query.ts";
 import { type Share, StandingBy } from "../../../engine/streaming/sharing/share.ts";
 import type { Clock } from "../../../platform/clock.ts";
 import { MillraceError } from "../../../platform/error.ts";

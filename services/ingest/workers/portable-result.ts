@@ -4,7 +4,7 @@ import { partitionKey } from "../../../engine/connectors/kafka/log.ts";
 import type { RecordRun } from "../../../engine/connectors/kafka/records/record-run.ts";
 import type { RecordSlice } from "../../../engine/connectors/kafka/records/record-slice.ts";
 import { walkRecords } from "../../../engine/connectors/kafka/records/record-walk.ts";
-import type { TimeSpan } from "../../../engine/streaming/event-time.ts";
+import type { TimeSpan } from "../../../engine/streaming/dataflow/event-time.ts";
 import type { DataType } from "../../../schemas/data-type.ts";
 import type { NotedFault, TaskResult } from "./task.ts";
 

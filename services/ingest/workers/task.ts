@@ -8,8 +8,8 @@ import type { RecordFault } from "../../../engine/formats/decoder.ts";
 import { explainPlan } from "../../../engine/plan/explain.ts";
 import type { Plan } from "../../../engine/plan/logical/plan.ts";
 import type { FaultHandler } from "../../../engine/plan/table.ts";
+import type { PrefixRunner } from "../../../engine/streaming/dataflow/compiled-prefix.ts";
 import type { PartialResult } from "../../../engine/streaming/operators/partial-aggregator.ts";
-import type { PrefixRunner } from "../../../engine/streaming/prefix-runner.ts";
 import { fromPortableError, type PortableError, toPortableError } from "../../../platform/channel.ts";
 
 /** A call of the fault handler, to be made when its records' turn comes. `index` is the record's, in its run. */

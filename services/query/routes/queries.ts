@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { STEP_NAMES } from "../../../engine/streaming/watch.ts";
+import { STEP_NAMES } from "../../../engine/streaming/query/watch.ts";
 import type { Ingest } from "../../ingest/ingest.ts";
 import type { Route } from "../http/route.ts";
 

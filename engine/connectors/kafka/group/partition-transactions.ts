@@ -1,4 +1,4 @@
-import type { Hindsight, Landmark } from "../../../streaming/marks.ts";
+import type { Hindsight, Landmark } from "../../../streaming/commit/marks.ts";
 import type { Marks, PartitionedOutput, Piece } from "../../../streaming/sharing/partitioned-output.ts";
 import { MarkStore } from "../sink/mark-store.ts";
 import { MarkedProducer, type OutputParts, transacting } from "../sink/marked-producer.ts";

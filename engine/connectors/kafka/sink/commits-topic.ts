@@ -1,4 +1,4 @@
-import type { Mark } from "../../../streaming/marks.ts";
+import type { Mark } from "../../../streaming/commit/marks.ts";
 import type { GroupOffset, Log } from "../log.ts";
 import { RecordFields } from "../records/batch-encoder.ts";
 import { AT, CONTROL, TRANSACTIONAL } from "../records/batch-header.ts";

@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import type { SideRecord } from "../../../streaming/sink.ts";
+import type { SideRecord } from "../../../streaming/commit/sink.ts";
 import { RecordFields } from "../records/batch-encoder.ts";
 import { checkSize, roomFor, type WriterSettings } from "./record-writer.ts";
 import type { Rules } from "./topic-rules.ts";

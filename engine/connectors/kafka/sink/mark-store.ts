@@ -1,6 +1,6 @@
 import { messageOf, OutageError } from "../../../../platform/error.ts";
 import type { Logger } from "../../../../platform/logger.ts";
-import type { Landmark, Mark } from "../../../streaming/marks.ts";
+import type { Landmark, Mark } from "../../../streaming/commit/marks.ts";
 import type { Log } from "../log.ts";
 import { COMMITS_TOPIC } from "../topic-name.ts";
 import {

@@ -1,6 +1,6 @@
 import { systemClock } from "../../../../platform/clock.ts";
 import type { Logger } from "../../../../platform/logger.ts";
-import type { Mark } from "../../../streaming/marks.ts";
+import type { Mark } from "../../../streaming/commit/marks.ts";
 import { type Log, type Producer, RefusedBatch } from "../log.ts";
 import { COMMITS_TOPIC } from "../topic-name.ts";
 import { commitRecord, type MarkUnit, markAsOffset } from "./commits-topic.ts";

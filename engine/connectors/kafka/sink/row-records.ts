@@ -3,7 +3,7 @@ import { BINARY, type DataType, INT, STRING, type StructType, sameType } from ".
 import type { Batch } from "../../../columns/batch.ts";
 import { isNullAt } from "../../../columns/bitmap.ts";
 import type { BytesColumn, Column, ListColumn, NumberColumn, StructColumn } from "../../../columns/column.ts";
-import type { Refusals } from "../../../streaming/sink.ts";
+import type { Refusals } from "../../../streaming/commit/sink.ts";
 import { RecordFields, type Span } from "../records/batch-encoder.ts";
 import { HEADERS } from "../records/record-columns.ts";
 import { unknownPartition } from "../topic-name.ts";

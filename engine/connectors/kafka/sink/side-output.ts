@@ -1,7 +1,7 @@
 import type { Plan } from "../../../plan/logical/plan.ts";
 import { nodesOf } from "../../../plan/logical/traverse.ts";
+import type { SideOutput, SideRecord } from "../../../streaming/commit/sink.ts";
 import type { PartitionedSideOutput } from "../../../streaming/sharing/partitioned-output.ts";
-import type { SideOutput, SideRecord } from "../../../streaming/sink.ts";
 import type { ConnectorContext } from "../../connector.ts";
 import { openLog } from "../connection/open-log.ts";
 import type { ConnectionOptions } from "../connection/options.ts";

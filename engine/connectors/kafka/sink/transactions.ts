@@ -1,5 +1,5 @@
-import type { Hindsight, Landmark, Mark } from "../../../streaming/marks.ts";
-import type { BatchInfo, BatchMarks } from "../../../streaming/sink.ts";
+import type { Hindsight, Landmark, Mark } from "../../../streaming/commit/marks.ts";
+import type { BatchInfo, BatchMarks } from "../../../streaming/commit/sink.ts";
 import { COMMITS_TOPIC } from "../topic-name.ts";
 import { MarkStore } from "./mark-store.ts";
 import { MarkedProducer, type OutputParts, transacting } from "./marked-producer.ts";

@@ -1,7 +1,7 @@
 import type { QueryDetail, QuerySummary, TableInfo } from "../../../ingest/ingest.ts";
 import { recall } from "./storage.ts";
 
-export type { PlanStep, StreamingQueryProgress } from "../../../../engine/streaming/progress.ts";
+export type { PlanStep, StreamingQueryProgress } from "../../../../engine/streaming/query/progress.ts";
 export type { QueryDetail, QuerySummary, TableInfo };
 
 export interface FunctionInfo {

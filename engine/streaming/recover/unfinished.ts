@@ -1,12 +1,12 @@
 import { MillraceError } from "../../../platform/error.ts";
 import type { Checkpoint, Recovery } from "../checkpoint/checkpoint.ts";
 import type { Intent, Outcome } from "../checkpoint/records.ts";
+import type { Attempt } from "../commit/delivery.ts";
+import { doubtOutput, type Mark, newAttempt } from "../commit/marks.ts";
+import type { Outputs } from "../commit/outputs.ts";
+import type { SideOutput } from "../commit/sink.ts";
 import type { Verdicts } from "../faults/batch-faults.ts";
 import { readdressed, topicsOf } from "../faults/side-record.ts";
-import { doubtOutput, type Mark, newAttempt } from "../marks.ts";
-import type { SideOutput } from "../sink.ts";
-import type { Attempt } from "./delivery.ts";
-import type { Outputs } from "./outputs.ts";
 
 /** A batch to compute again, over the same records. */
 export interface Replay extends Attempt {

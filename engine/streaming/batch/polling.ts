@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
-import type { Position, SourceRange } from "../plan/table.ts";
-import type { Feed } from "./feed.ts";
+import type { Position, SourceRange } from "../../plan/table.ts";
+import type { Feed } from "../dataflow/feed.ts";
 
 export interface SourcesPoll {
   readonly until?: readonly Position[];

@@ -1,18 +1,18 @@
-import type { Position, SourceRange } from "../plan/table.ts";
-import type { Commit, Outcome } from "./checkpoint/records.ts";
-import { type Attempt, type Computed, Delivery } from "./commit/delivery.ts";
-import type { Outputs } from "./commit/outputs.ts";
-import type { Leftovers } from "./commit/unfinished.ts";
-import { isoText } from "./event-time.ts";
-import { BAD_RECORDS_PER_QUERY } from "./faults/bad-record-table.ts";
-import { BatchFaults, type Verdicts } from "./faults/batch-faults.ts";
-import { badRecordOf } from "./faults/side-record.ts";
-import { newAttempt } from "./marks.ts";
+import type { Position, SourceRange } from "../../plan/table.ts";
+import type { Commit, Outcome } from "../checkpoint/records.ts";
+import { type Attempt, type Computed, Delivery } from "../commit/delivery.ts";
+import { newAttempt } from "../commit/marks.ts";
+import type { Outputs } from "../commit/outputs.ts";
+import type { Pipeline } from "../dataflow/dataflow.ts";
+import { isoText } from "../dataflow/event-time.ts";
+import { ifKnown, NO_WATERMARK } from "../dataflow/watermark.ts";
+import { BAD_RECORDS_PER_QUERY } from "../faults/bad-record-table.ts";
+import { BatchFaults, type Verdicts } from "../faults/batch-faults.ts";
+import { badRecordOf } from "../faults/side-record.ts";
+import type { BatchReport, BatchSummary, PhaseDurations, SourceProgress } from "../query/progress.ts";
+import type { Leftovers } from "../recover/unfinished.ts";
 import type { MicroBatch } from "./micro-batch.ts";
-import type { Pipeline } from "./pipeline.ts";
-import type { BatchReport, BatchSummary, PhaseDurations, SourceProgress } from "./progress.ts";
-import { hasBacklog, hasRecords } from "./sources.ts";
-import { ifKnown, NO_WATERMARK } from "./watermark.ts";
+import { hasBacklog, hasRecords } from "./polling.ts";
 
 export interface RunnerEvents {
   /** Aborts the running batch. */

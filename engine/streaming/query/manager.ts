@@ -1,11 +1,11 @@
-import { MillraceError, messageOf } from "../../platform/error.ts";
-import type { Table } from "../plan/table.ts";
-import type { QueryExecution } from "./execution.ts";
-import { BadRecordTable } from "./faults/bad-record-table.ts";
-import { splitOptions } from "./options.ts";
+import { MillraceError, messageOf } from "../../../platform/error.ts";
+import type { Table } from "../../plan/table.ts";
+import { BadRecordTable } from "../faults/bad-record-table.ts";
+import { splitOptions } from "../start/options.ts";
+import { prepareQuery, type StartRequest, type StreamingContext } from "../start/start.ts";
+import type { QueryExecution } from "./driver.ts";
 import type { StreamingQueryProgress } from "./progress.ts";
-import { StreamingQuery } from "./query.ts";
-import { prepareQuery, type StartRequest, type StreamingContext } from "./start.ts";
+import { StreamingQuery } from "./streaming-query.ts";
 
 /** Hears of every query in a session. What a listener throws is logged, and stops nothing. */
 export interface StreamingQueryListener {

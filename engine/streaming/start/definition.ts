@@ -1,15 +1,15 @@
-import type { Clock } from "../../platform/clock.ts";
-import type { Logger } from "../../platform/logger.ts";
-import type { Plan } from "../plan/logical/plan.ts";
-import type { OpenSourceRequest } from "../plan/table.ts";
-import type { BadRecordTable } from "./faults/bad-record-table.ts";
-import type { FaultPolicy } from "./faults/batch-faults.ts";
-import type { OpenFeed } from "./feed.ts";
+import type { Clock } from "../../../platform/clock.ts";
+import type { Logger } from "../../../platform/logger.ts";
+import type { Plan } from "../../plan/logical/plan.ts";
+import type { OpenSourceRequest } from "../../plan/table.ts";
+import type { OutputMode, SideOutput, SideOutputRequest, SinkProvider } from "../commit/sink.ts";
+import type { OpenFeed } from "../dataflow/feed.ts";
+import type { BadRecordTable } from "../faults/bad-record-table.ts";
+import type { FaultPolicy } from "../faults/batch-faults.ts";
+import type { QueryWatch } from "../query/watch.ts";
+import type { PartitionedSideOutput } from "../sharing/partitioned-output.ts";
 import type { QueryOptions } from "./options.ts";
-import type { PartitionedSideOutput } from "./sharing/partitioned-output.ts";
-import type { OutputMode, SideOutput, SideOutputRequest, SinkProvider } from "./sink.ts";
 import type { Schedule } from "./trigger.ts";
-import type { QueryWatch } from "./watch.ts";
 
 /** A query that has been checked. It holds nothing open, and serves for each recovery. */
 export interface QueryDefinition {

@@ -1,12 +1,12 @@
-import { MillraceError, messageOf, OutageError } from "../../platform/error.ts";
-import type { Position, SourceRange } from "../plan/table.ts";
+import { MillraceError, messageOf, OutageError } from "../../../platform/error.ts";
+import type { Position, SourceRange } from "../../plan/table.ts";
+import type { BatchReport, PlanStep, StreamingQueryStatus } from "../query/progress.ts";
+import { RECOVERY } from "../query/watch.ts";
+import { type OpenRunner, openRunner, type QueryHome } from "../recover/recovery.ts";
+import type { QueryDefinition } from "../start/definition.ts";
 import { BatchSize } from "./batch-size.ts";
-import type { QueryDefinition } from "./definition.ts";
-import type { BatchReport, PlanStep, StreamingQueryStatus } from "./progress.ts";
-import { type OpenRunner, openRunner, type QueryHome } from "./recovery.ts";
+import { hasBacklog, hasRecords, haveReached, offsetsIn, pollFeeds } from "./polling.ts";
 import type { BatchRunner } from "./runner.ts";
-import { hasBacklog, hasRecords, haveReached, offsetsIn, pollFeeds } from "./sources.ts";
-import { RECOVERY } from "./watch.ts";
 
 const FIRST_BACKOFF_MS = 100;
 const LONGEST_BACKOFF_MS = 30_000;

@@ -1,4 +1,4 @@
-import type { OpenSourceRequest, Position, StreamTable } from "../plan/table.ts";
+import type { OpenSourceRequest, Position, StreamTable } from "../../plan/table.ts";
 
 /** The parts of a query's work that can hold it up. */
 export const STEP_NAMES = ["recover", "fetch", "compute", "sink", "dead_letters", "checkpoint"] as const;

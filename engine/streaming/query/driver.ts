@@ -1,11 +1,11 @@
 import { randomUUID } from "node:crypto";
-import { messageOf } from "../../platform/error.ts";
-import type { Logger } from "../../platform/logger.ts";
-import type { Table } from "../plan/table.ts";
-import type { QueryDefinition } from "./definition.ts";
-import { QueryDriver } from "./driver.ts";
+import { messageOf } from "../../../platform/error.ts";
+import type { Logger } from "../../../platform/logger.ts";
+import type { Table } from "../../plan/table.ts";
+import { QueryDriver } from "../batch/local-driver.ts";
+import type { QueryHome } from "../recover/recovery.ts";
+import type { QueryDefinition } from "../start/definition.ts";
 import type { BatchReport, PlanStep, StreamingQueryProgress, StreamingQueryStatus } from "./progress.ts";
-import type { QueryHome } from "./recovery.ts";
 
 /** What runs the batches behind a `StreamingQuery`, in this process or elsewhere. */
 export interface QueryExecution {

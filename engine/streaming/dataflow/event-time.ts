@@ -1,7 +1,7 @@
-import { isNullAt } from "../columns/bitmap.ts";
-import type { Column, Int64Column } from "../columns/column.ts";
-import { outputOf } from "../plan/logical/output.ts";
-import type { PlanOf } from "../plan/logical/plan.ts";
+import { isNullAt } from "../../columns/bitmap.ts";
+import type { Column, Int64Column } from "../../columns/column.ts";
+import { outputOf } from "../../plan/logical/output.ts";
+import type { PlanOf } from "../../plan/logical/plan.ts";
 
 /** The times in a watermarked column. A window counts by its end. */
 export function eventTimesOf(column: Column): Int64Column {

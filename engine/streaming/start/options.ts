@@ -1,8 +1,8 @@
-import { MillraceError } from "../../platform/error.ts";
-import { option, parseOptions } from "../../platform/options.ts";
-import { nearestName } from "../../platform/suggest.ts";
-import type { OutputMode } from "./sink.ts";
-import { defaultSizeLimitBytes } from "./state/size-limit.ts";
+import { MillraceError } from "../../../platform/error.ts";
+import { option, parseOptions } from "../../../platform/options.ts";
+import { nearestName } from "../../../platform/suggest.ts";
+import type { OutputMode } from "../commit/sink.ts";
+import { defaultSizeLimitBytes } from "../state/size-limit.ts";
 import { durationMs } from "./trigger.ts";
 
 const filled = () => option.text().min(1, "expected some text").optional();

@@ -1,8 +1,8 @@
-import { endsWithin } from "../../platform/deadline.ts";
-import { MillraceError, messageOf } from "../../platform/error.ts";
-import { explainTree } from "../plan/explain.ts";
-import type { Table } from "../plan/table.ts";
-import type { QueryExecution } from "./execution.ts";
+import { endsWithin } from "../../../platform/deadline.ts";
+import { MillraceError, messageOf } from "../../../platform/error.ts";
+import { explainTree } from "../../plan/explain.ts";
+import type { Table } from "../../plan/table.ts";
+import type { QueryExecution } from "./driver.ts";
 import type { PlanStep, StreamingQueryProgress, StreamingQueryStatus } from "./progress.ts";
 
 const RECENT_PROGRESS = 100;

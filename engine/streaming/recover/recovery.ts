@@ -1,14 +1,14 @@
-import { messageOf } from "../../platform/error.ts";
-import type { Position } from "../plan/table.ts";
-import type { Checkpoint } from "./checkpoint/checkpoint.ts";
-import { incompatible } from "./checkpoint/stored-state.ts";
-import type { Outputs } from "./commit/outputs.ts";
-import { finishBatches } from "./commit/unfinished.ts";
-import type { QueryDefinition } from "./definition.ts";
-import { auditOutput } from "./marks.ts";
-import { openPipeline, type Pipeline } from "./pipeline.ts";
-import { BatchRunner, type RunnerEvents, type RunnerStart } from "./runner.ts";
-import type { OpenSinkRequest } from "./sink.ts";
+import { messageOf } from "../../../platform/error.ts";
+import type { Position } from "../../plan/table.ts";
+import { BatchRunner, type RunnerEvents, type RunnerStart } from "../batch/runner.ts";
+import type { Checkpoint } from "../checkpoint/checkpoint.ts";
+import { incompatible } from "../checkpoint/stored-state.ts";
+import { auditOutput } from "../commit/marks.ts";
+import type { Outputs } from "../commit/outputs.ts";
+import type { OpenSinkRequest } from "../commit/sink.ts";
+import { openPipeline, type Pipeline } from "../dataflow/dataflow.ts";
+import type { QueryDefinition } from "../start/definition.ts";
+import { finishBatches } from "./unfinished.ts";
 
 export interface Opening extends OpenSinkRequest {
   readonly pipeline: Pipeline;

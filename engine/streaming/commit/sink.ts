@@ -1,11 +1,11 @@
-import type { MillraceError } from "../../platform/error.ts";
-import type { StructType } from "../../schemas/data-type.ts";
-import type { Batch } from "../columns/batch.ts";
-import type { SourceRecord } from "../columns/origin.ts";
-import type { Position, Table } from "../plan/table.ts";
+import type { MillraceError } from "../../../platform/error.ts";
+import type { StructType } from "../../../schemas/data-type.ts";
+import type { Batch } from "../../columns/batch.ts";
+import type { SourceRecord } from "../../columns/origin.ts";
+import type { Position, Table } from "../../plan/table.ts";
+import type { PartitionedSink } from "../sharing/partitioned-output.ts";
+import type { StateStore } from "../state/store.ts";
 import type { Hindsight, Landmark, MarkKeeper } from "./marks.ts";
-import type { PartitionedSink } from "./sharing/partitioned-output.ts";
-import type { StateStore } from "./state/store.ts";
 
 export type OutputMode = "append" | "update" | "complete";
 

@@ -1,6 +1,6 @@
 import { randomInt } from "node:crypto";
-import { MillraceError, OutageError } from "../../platform/error.ts";
-import type { QueryDefinition } from "./definition.ts";
+import { MillraceError, OutageError } from "../../../platform/error.ts";
+import type { QueryDefinition } from "../start/definition.ts";
 
 /** What an output commits together with its rows, and so the only proof that it holds them. */
 export interface Mark {

@@ -1,5 +1,5 @@
-import type { WatermarkOptions } from "../plan/syntax/query.ts";
-import type { SourceRange } from "../plan/table.ts";
+import type { WatermarkOptions } from "../../plan/syntax/query.ts";
+import type { SourceRange } from "../../plan/table.ts";
 
 /** Inside, "no watermark yet" is -Infinity. JSON cannot hold that, so stored fields are absent instead. */
 export const NO_WATERMARK = Number.NEGATIVE_INFINITY;

@@ -1,8 +1,8 @@
-import type { Batch } from "../columns/batch.ts";
-import { closeOperator, type Operator, type Run } from "../execution/operator.ts";
-import { planOperator } from "../execution/planner.ts";
-import type { Plan, PlanOf } from "../plan/logical/plan.ts";
-import type { StreamTable } from "../plan/table.ts";
+import type { Batch } from "../../columns/batch.ts";
+import { closeOperator, type Operator, type Run } from "../../execution/operator.ts";
+import { planOperator } from "../../execution/planner.ts";
+import type { Plan, PlanOf } from "../../plan/logical/plan.ts";
+import type { StreamTable } from "../../plan/table.ts";
 
 type StreamScan = PlanOf<"scan"> & { readonly table: StreamTable };
 

@@ -1,11 +1,11 @@
-import type { Batch } from "../columns/batch.ts";
-import type { Run } from "../execution/operator.ts";
-import type { Plan } from "../plan/logical/plan.ts";
-import type { OpenSourceRequest, SourceRange, StreamSource, StreamTable } from "../plan/table.ts";
-import type { PartialLimits, PartialResult } from "./operators/partial-aggregator.ts";
-import type { PartialPlan } from "./planning/partial-plan.ts";
-import { PrefixRunner } from "./prefix-runner.ts";
-import type { PlanStep } from "./progress.ts";
+import type { Batch } from "../../columns/batch.ts";
+import type { Run } from "../../execution/operator.ts";
+import type { Plan } from "../../plan/logical/plan.ts";
+import type { OpenSourceRequest, SourceRange, StreamSource, StreamTable } from "../../plan/table.ts";
+import type { PartialLimits, PartialResult } from "../operators/partial-aggregator.ts";
+import type { PartialPlan } from "../planning/partial-plan.ts";
+import type { PlanStep } from "../query/progress.ts";
+import { PrefixRunner } from "./compiled-prefix.ts";
 
 /** Lets a feed hand some of its rows to the aggregation above it already added up, in their place in the order. */
 export interface Shortcut {

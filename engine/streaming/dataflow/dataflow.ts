@@ -1,18 +1,18 @@
-import { LimitError } from "../../platform/error.ts";
-import type { Batch } from "../columns/batch.ts";
-import { MemoryBudget } from "../execution/memory.ts";
-import { closeOperator } from "../execution/operator.ts";
-import type { Sequence } from "../functions/definition.ts";
-import type { Position } from "../plan/table.ts";
-import type { Intent } from "./checkpoint/records.ts";
-import type { QueryDefinition } from "./definition.ts";
+import { LimitError } from "../../../platform/error.ts";
+import type { Batch } from "../../columns/batch.ts";
+import { MemoryBudget } from "../../execution/memory.ts";
+import { closeOperator } from "../../execution/operator.ts";
+import type { Sequence } from "../../functions/definition.ts";
+import type { Position } from "../../plan/table.ts";
+import type { MicroBatch, PipelineScope } from "../batch/micro-batch.ts";
+import type { Intent } from "../checkpoint/records.ts";
+import type { ExpiryClock } from "../operators/stateful-operator.ts";
+import { sequencesOf } from "../planning/sequences.ts";
+import { type CutPlan, cutPrefixes, planStream, type StreamOperators } from "../planning/stream-planner.ts";
+import type { PlanStep, StateOperatorProgress } from "../query/progress.ts";
+import type { QueryDefinition } from "../start/definition.ts";
+import type { StateStore } from "../state/store.ts";
 import type { Feed } from "./feed.ts";
-import type { MicroBatch, PipelineScope } from "./micro-batch.ts";
-import type { ExpiryClock } from "./operators/stateful-operator.ts";
-import { sequencesOf } from "./planning/sequences.ts";
-import { type CutPlan, cutPrefixes, planStream, type StreamOperators } from "./planning/stream-planner.ts";
-import type { PlanStep, StateOperatorProgress } from "./progress.ts";
-import type { StateStore } from "./state/store.ts";
 import type { Watermark } from "./watermark.ts";
 
 /** A batch that would only move the watermark waits this long, in case records come that do it for free. */

@@ -1,6 +1,6 @@
-import { MillraceError } from "../../platform/error.ts";
-import { parseDurationMicros } from "../../schemas/values/interval.ts";
-import type { Duration } from "../plan/stateful-function.ts";
+import { MillraceError } from "../../../platform/error.ts";
+import { parseDurationMicros } from "../../../schemas/values/interval.ts";
+import type { Duration } from "../../plan/stateful-function.ts";
 
 /**
  * When micro-batches run. By default, one starts as soon as there is data.

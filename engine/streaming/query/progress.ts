@@ -1,4 +1,4 @@
-import type { FaultCounts } from "./faults/batch-faults.ts";
+import type { FaultCounts } from "../faults/batch-faults.ts";
 
 export interface SourceProgress {
   readonly description: string;

@@ -1,5 +1,5 @@
-import type { SourceRange } from "../plan/table.ts";
-import type { BatchFaults } from "./faults/batch-faults.ts";
+import type { SourceRange } from "../../plan/table.ts";
+import type { BatchFaults } from "../faults/batch-faults.ts";
 
 /** What operators know of the micro-batch that is running, beyond what any run has. */
 export interface MicroBatch {

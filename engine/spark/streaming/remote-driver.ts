@@ -1,8 +1,8 @@
 import { systemClock } from "../../../platform/clock.ts";
 import { MillraceError, OutageError } from "../../../platform/error.ts";
 import type { Logger } from "../../../platform/logger.ts";
-import type { QueryExecution } from "../../streaming/execution.ts";
-import type { PlanStep, StreamingQueryProgress, StreamingQueryStatus } from "../../streaming/progress.ts";
+import type { QueryExecution } from "../../streaming/query/driver.ts";
+import type { PlanStep, StreamingQueryProgress, StreamingQueryStatus } from "../../streaming/query/progress.ts";
 import { sparkError } from "../client/errors.ts";
 import type { Answer, Run } from "../client/messages.ts";
 import { type ConnectSession, PROMPT } from "../client/session.ts";
