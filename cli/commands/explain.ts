@@ -1,5 +1,6 @@
 import type { ExplainMode } from "../../engine/api/backend.ts";
-import { checkQuery, type StartRequest } from "../../engine/streaming/start/start.ts";
+import { checkQuery } from "../../engine/streaming/start/check.ts";
+import type { StartRequest } from "../../engine/streaming/start/request.ts";
 import { MillraceError } from "../../platform/error.ts";
 import { createLogger } from "../../platform/logger.ts";
 import { loadPipeline } from "../../services/ingest/pipeline.ts";

@@ -5,7 +5,7 @@ import { loadArrow } from "../columns/arrow.ts";
 import type { Batch } from "../columns/batch.ts";
 import type { BatchWriteRequest } from "../connectors/connector.ts";
 import type { Query } from "../plan/syntax/query.ts";
-import type { QueryExecution } from "../streaming/query/driver.ts";
+import type { QueryDriver } from "../streaming/query/driver.ts";
 import { CachedDatasets } from "./cached-datasets.ts";
 import type { SparkAddress } from "./client/address.ts";
 import { Channel } from "./client/channel.ts";
@@ -13,7 +13,7 @@ import { type Message, pairsOf } from "./client/messages.ts";
 import { ConnectSession, isSessionLost, type SessionRequest } from "./client/session.ts";
 import { SqlFunctions } from "./sql-functions.ts";
 import { attachOrStart, openHome } from "./streaming/home.ts";
-import { RemoteExecution } from "./streaming/remote-driver.ts";
+import { RemoteDriver } from "./streaming/remote-driver.ts";
 import { planStart, type StreamRequest } from "./streaming/start-command.ts";
 import { PlanCheck } from "./translate/check.ts";
 import type { LocalContext } from "./translate/context.ts";
@@ -88,7 +88,7 @@ export class SparkCluster {
   }
 
   /** Starts a streaming query, or re-attaches to the run of it that an earlier process left. */
-  async start(query: Query, request: StreamRequest): Promise<QueryExecution> {
+  async start(query: Query, request: StreamRequest): Promise<QueryDriver> {
     const check = new PlanCheck(this.#context);
     await check.check(query);
     const { command, home, outageTimeoutMs } = planStart(request, this.#address, this.#context.kafka);
@@ -98,7 +98,7 @@ export class SparkCluster {
     if (home === undefined) {
       return this.#withRelation(query, undefined, async (session, input) => {
         const { started } = await session.run({ command: { start: { ...command, input } } });
-        return RemoteExecution.attach(session, started?.run, { ...setting, isNew: true, ownsSession: false });
+        return RemoteDriver.attach(session, started?.run, { ...setting, isNew: true, ownsSession: false });
       });
     }
     if (this.#homesInUse.has(home)) {
@@ -114,7 +114,7 @@ export class SparkCluster {
       const input = await new Translation(this.#context, check, this.#serverOf(own)).translate(query);
       const meaning = [this.#context.settings, [...check.functions].map(({ written }) => written.text)];
       const { run, isNew } = await attachOrStart(own.session, { ...command, input }, meaning, logger);
-      return await RemoteExecution.attach(own.session, run, { ...setting, isNew, ownsSession: true, onEnd });
+      return await RemoteDriver.attach(own.session, run, { ...setting, isNew, ownsSession: true, onEnd });
     } catch (error) {
       onEnd();
       throw error;

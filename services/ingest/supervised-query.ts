@@ -2,7 +2,7 @@ import type { StreamingQueryProgress } from "../../engine/streaming/query/progre
 import type { StreamingQuery } from "../../engine/streaming/query/streaming-query.ts";
 import { QueryWatch } from "../../engine/streaming/query/watch.ts";
 import type { Share } from "../../engine/streaming/sharing/share.ts";
-import type { StartRequest } from "../../engine/streaming/start/start.ts";
+import type { StartRequest } from "../../engine/streaming/start/request.ts";
 import type { Clock } from "../../platform/clock.ts";
 import { endsWithin } from "../../platform/deadline.ts";
 import type { Logger } from "../../platform/logger.ts";

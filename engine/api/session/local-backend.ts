@@ -15,7 +15,7 @@ import type { Query, ReadRequest } from "../../plan/syntax/query.ts";
 import type { StreamTable, Table } from "../../plan/table.ts";
 import { FaultLog } from "../../streaming/faults/fault-log.ts";
 import type { StreamingQuery } from "../../streaming/query/streaming-query.ts";
-import type { StartRequest } from "../../streaming/start/start.ts";
+import type { StartRequest } from "../../streaming/start/request.ts";
 import type { Backend, BatchTarget, ExplainMode, Result, RunOptions, StreamTarget } from "../backend.ts";
 import { actionFaults } from "./action-faults.ts";
 import type { Engine } from "./engine.ts";

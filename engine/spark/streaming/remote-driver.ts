@@ -1,7 +1,7 @@
 import { systemClock } from "../../../platform/clock.ts";
 import { MillraceError, OutageError } from "../../../platform/error.ts";
 import type { Logger } from "../../../platform/logger.ts";
-import type { QueryExecution } from "../../streaming/query/driver.ts";
+import type { QueryDriver } from "../../streaming/query/driver.ts";
 import type { PlanStep, StreamingQueryProgress, StreamingQueryStatus } from "../../streaming/query/progress.ts";
 import { sparkError } from "../client/errors.ts";
 import type { Answer, Run } from "../client/messages.ts";
@@ -24,7 +24,7 @@ export interface Attachment {
 }
 
 /** Follows a streaming query that runs on Spark, by asking after it once a second. */
-export class RemoteExecution implements QueryExecution {
+export class RemoteDriver implements QueryDriver {
   readonly id: string;
   readonly runId: string;
   readonly name: string | undefined;
@@ -41,11 +41,11 @@ export class RemoteExecution implements QueryExecution {
   #lastBatchId: number | undefined;
   #wish: "stop" | "detach" | undefined;
 
-  static async attach(session: ConnectSession, run: Run | undefined, attachment: Attachment): Promise<RemoteExecution> {
+  static async attach(session: ConnectSession, run: Run | undefined, attachment: Attachment): Promise<RemoteDriver> {
     if (run === undefined) throw sparkError("The server did not say which query it started.");
-    const execution = new RemoteExecution(session, run, attachment);
-    if (!attachment.isNew) execution.earlierProgress = await execution.#newBatches();
-    return execution;
+    const driver = new RemoteDriver(session, run, attachment);
+    if (!attachment.isNew) driver.earlierProgress = await driver.#newBatches();
+    return driver;
   }
 
   private constructor(session: ConnectSession, { id, runId }: Run, attachment: Attachment) {

@@ -1,8 +1,12 @@
+import { randomUUID } from "node:crypto";
 import { MillraceError, messageOf, OutageError } from "../../../platform/error.ts";
-import type { Position, SourceRange } from "../../plan/table.ts";
-import type { BatchReport, PlanStep, StreamingQueryStatus } from "../query/progress.ts";
+import type { Logger } from "../../../platform/logger.ts";
+import type { Position, SourceRange, Table } from "../../plan/table.ts";
+import type { QueryDriver } from "../query/driver.ts";
+import type { BatchReport, PlanStep, StreamingQueryProgress, StreamingQueryStatus } from "../query/progress.ts";
 import { RECOVERY } from "../query/watch.ts";
-import { type OpenRunner, openRunner, type QueryHome } from "../recover/recovery.ts";
+import type { QueryHome } from "../recover/home.ts";
+import { type OpenRunner, openRunner } from "../recover/recovery.ts";
 import type { QueryDefinition } from "../start/definition.ts";
 import { BatchSize } from "./batch-size.ts";
 import { hasBacklog, hasRecords, haveReached, offsetsIn, pollFeeds } from "./polling.ts";
@@ -22,16 +26,22 @@ interface CatchUp {
   done(): void;
 }
 
-/** Decides when the next micro-batch runs, and rides out outages. */
-export class QueryDriver {
+/** Drives a query in this process: decides when the next micro-batch runs, and rides out outages. */
+export class LocalDriver implements QueryDriver {
+  readonly id: string;
+  readonly runId = randomUUID();
+  readonly name: string | undefined;
+  readonly logger: Logger;
+  readonly isShared: boolean;
   readonly #definition: QueryDefinition;
   readonly #home: QueryHome;
-  readonly #onCommit: (report: BatchReport) => void;
   readonly #abort = new AbortController();
   readonly #catchUps = new Set<CatchUp>();
   /** With `availableNow`, the catch-up that ends the query. Nothing past its target is read. */
   readonly #drain: CatchUp | undefined;
   readonly #size = new BatchSize();
+  #report: (progress: StreamingQueryProgress) => void = () => {};
+  #lastReportAt = performance.now();
   #open: OpenRunner | undefined;
   #steps!: PlanStep;
   #wake = new AbortController();
@@ -41,13 +51,29 @@ export class QueryDriver {
   #outage: { readonly error: OutageError; readonly sinceMs: number; readonly attempts: number } | undefined;
   #status = { message: "Initializing sources", isDataAvailable: false, isTriggerActive: false };
 
-  constructor(definition: QueryDefinition, home: QueryHome, onCommit: (report: BatchReport) => void) {
+  private constructor(definition: QueryDefinition, home: QueryHome) {
+    this.id = home.queryId;
+    this.name = definition.name;
+    this.logger = definition.logger;
+    this.isShared = home.openSharedOutputs !== undefined;
     this.#definition = definition;
     this.#home = home;
-    this.#onCommit = onCommit;
     if (definition.schedule.drains) {
       this.#drain = { trailingBatches: 0, done: () => this.stop() };
       this.#catchUps.add(this.#drain);
+    }
+  }
+
+  /** The first recovery is not retried, so that a wrong address or a changed query is an error of `start`. */
+  static async recover(definition: QueryDefinition, home: QueryHome): Promise<LocalDriver> {
+    const driver = new LocalDriver(definition, home);
+    const { runner, close } = await driver.#recover();
+    try {
+      if (driver.#drain !== undefined) driver.#drain.target = await latestPositions(runner);
+      return driver;
+    } catch (error) {
+      await close();
+      throw error;
     }
   }
 
@@ -58,23 +84,17 @@ export class QueryDriver {
     return { ...this.#status, message: `Retrying: ${error.message}`, outage };
   }
 
-  get steps(): PlanStep {
-    return this.#steps;
+  get plan(): PlanStep {
+    const { sink, outputMode } = this.#definition;
+    return { label: `WriteStream ${sink.name} ${outputMode}`, inputs: [this.#steps] };
   }
 
-  /** The first recovery is not retried, so that a wrong address or a changed query is an error of `start`. */
-  async prepare(): Promise<void> {
-    const { runner, close } = await this.#recover();
-    try {
-      if (this.#drain !== undefined) this.#drain.target = await latestPositions(runner);
-    } catch (error) {
-      await close();
-      throw error;
-    }
+  get table(): Table | undefined {
+    return this.#definition.sink.table;
   }
 
-  /** Runs until the query is stopped, is drained or fails. */
-  async run(): Promise<void> {
+  async run(report: (progress: StreamingQueryProgress) => void): Promise<void> {
+    this.#report = report;
     try {
       while (!this.#isStopping) {
         this.#wake = new AbortController();
@@ -90,10 +110,15 @@ export class QueryDriver {
       await this.#open?.close();
       this.#open = undefined;
       this.#endOutage();
+      await this.#home.checkpoint.close().catch((error) => {
+        this.logger.warn(
+          { cause: messageOf(error) },
+          "The checkpoint was not released. The next start will take it over.",
+        );
+      });
     }
   }
 
-  /** Never settles if the query ends first. */
   catchUp(): Promise<void> {
     return new Promise((done) => {
       if (this.#drain !== undefined) return;
@@ -118,14 +143,19 @@ export class QueryDriver {
     this.#definition.watch.enter("recover", RECOVERY);
     this.#open = await openRunner(this.#definition, this.#home, {
       signal: this.#abort.signal,
-      committed: (report) => {
-        this.#endOutage();
-        this.#onCommit(report);
-      },
+      committed: (batch) => this.#committed(batch),
       failed: () => this.#wake.abort(),
     });
-    this.#steps = this.#open.runner.pipeline.steps;
+    this.#steps = this.#open.runner.dataflow.steps;
     return this.#open;
+  }
+
+  #committed(batch: BatchReport): void {
+    const { id, runId, name } = this;
+    const inputRowsPerSecond = (1000 * batch.numInputRows) / (performance.now() - this.#lastReportAt);
+    this.#lastReportAt = performance.now();
+    this.#endOutage();
+    this.#report({ id, runId, name, ...batch, inputRowsPerSecond });
   }
 
   async #step(runner: BatchRunner): Promise<void> {
@@ -144,7 +174,7 @@ export class QueryDriver {
 
     const catchUps = [...this.#catchUps];
     for (const catchUp of catchUps) catchUp.target ??= await latestPositions(runner);
-    const dueAtMs = runner.pipeline.dueAtMs(this.#lastBatchMs, catchUps.length > 0);
+    const dueAtMs = runner.dataflow.dueAtMs(this.#lastBatchMs, catchUps.length > 0);
     const isBehind = catchUps.length > 0 && catchUps.every((catchUp) => !hasCaughtUp(runner, catchUp));
     const mustReport = catchUps.length > 0 || this.#outage !== undefined;
     const waitMs = isBehind ? EXPECTED_WAIT_MS : mustReport ? 0 : Number.POSITIVE_INFINITY;
@@ -170,7 +200,7 @@ export class QueryDriver {
     const message = isDataAvailable ? "Processing new data" : "No new data but cleaning up state";
     this.#status = { message, isDataAvailable, isTriggerActive: true };
     this.#lastBatchMs = clock.nowMs();
-    const bytesBefore = runner.pipeline.bytesRead;
+    const bytesBefore = runner.dataflow.bytesRead;
     const offsets = Math.max(...ranges.map(offsetsIn));
     const isCutByTime = offsets >= this.#size.maxOffsets / 2;
     await this.#timed(runner, offsets, () => runner.run(ranges, fetchMs));
@@ -178,14 +208,14 @@ export class QueryDriver {
     const isBacklogged = ranges.some(hasBacklog);
     this.#status = { ...this.#status, isDataAvailable: isBacklogged };
     // Only our limits on a batch, not the user's own, let a timed trigger fire early.
-    const wasFull = isCutByTime || runner.pipeline.bytesRead - bytesBefore >= schedule.maxBatchBytes / 2;
+    const wasFull = isCutByTime || runner.dataflow.bytesRead - bytesBefore >= schedule.maxBatchBytes / 2;
     const { intervalMs, hurries } = schedule;
     const waits = intervalMs > 0 && !(isBacklogged && (hurries || wasFull));
     this.#nextTriggerMs = waits ? (Math.floor(this.#lastBatchMs / intervalMs) + 1) * intervalMs : 0;
   }
 
   async #timed(runner: BatchRunner, offsets: number, run: () => Promise<void>): Promise<void> {
-    const recordsRead = () => runner.pipeline.feeds.reduce((records, feed) => records + feed.recordsRead, 0);
+    const recordsRead = () => runner.dataflow.feeds.reduce((records, feed) => records + feed.recordsRead, 0);
     const [startedAt, readBefore] = [performance.now(), recordsRead()];
     const cost = () => ({ offsets, elapsedMs: performance.now() - startedAt, timeLimitMs: runner.timeLimitMs });
     try {
@@ -207,7 +237,7 @@ export class QueryDriver {
     const message = this.#status.isDataAvailable ? "Getting offsets" : "Waiting for data to arrive";
     this.#status = { ...this.#status, message, isTriggerActive: false };
     try {
-      return await pollFeeds(runner.pipeline.feeds, runner.positions, {
+      return await pollFeeds(runner.dataflow.feeds, runner.positions, {
         until: this.#drain?.target,
         waitMs: waits ? waitMs : 0,
         maxBytes: schedule.maxBatchBytes,
@@ -239,7 +269,7 @@ export class QueryDriver {
 
   /** An error that a source can get past at the next try is an outage. */
   #mended(error: unknown): unknown {
-    const canMend = this.#open?.runner.pipeline.feeds.some(({ source }) => source.canMend(error));
+    const canMend = this.#open?.runner.dataflow.feeds.some(({ source }) => source.canMend(error));
     return canMend && error instanceof MillraceError ? new OutageError(error.code, error.message) : error;
   }
 
@@ -273,7 +303,7 @@ export class QueryDriver {
 }
 
 function latestPositions(runner: BatchRunner): Promise<Position[]> {
-  return Promise.all(runner.pipeline.feeds.map(({ source }) => source.latestPosition()));
+  return Promise.all(runner.dataflow.feeds.map(({ source }) => source.latestPosition()));
 }
 
 function hasCaughtUp(runner: BatchRunner, { target }: CatchUp): boolean {

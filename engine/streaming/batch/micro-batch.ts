@@ -17,8 +17,8 @@ export interface MicroBatch {
   greatestEventMicros: number;
 }
 
-/** What the operators of one pipeline share. */
-export interface PipelineScope {
+/** What the operators of one dataflow share. */
+export interface DataflowScope {
   readonly batch: MicroBatch;
   /** Notes that the batch is getting on. */
   computing(): void;

@@ -3,7 +3,7 @@ import type { Commit, Outcome } from "../checkpoint/records.ts";
 import { type Attempt, type Computed, Delivery } from "../commit/delivery.ts";
 import { newAttempt } from "../commit/marks.ts";
 import type { Outputs } from "../commit/outputs.ts";
-import type { Pipeline } from "../dataflow/dataflow.ts";
+import type { Dataflow } from "../dataflow/dataflow.ts";
 import { isoText } from "../dataflow/event-time.ts";
 import { ifKnown, NO_WATERMARK } from "../dataflow/watermark.ts";
 import { BAD_RECORDS_PER_QUERY } from "../faults/bad-record-table.ts";
@@ -36,7 +36,7 @@ const NO_TIME: PhaseDurations = { latestOffset: 0, walCommit: 0, addBatch: 0, co
  * is ahead of the checkpoint during a batch, so after any failure a new runner recovers from there.
  */
 export class BatchRunner {
-  readonly pipeline: Pipeline;
+  readonly dataflow: Dataflow;
   /** Where the next batch starts. */
   positions: readonly Position[];
   isBroken = false;
@@ -48,19 +48,19 @@ export class BatchRunner {
   #delivery: Delivery | undefined;
 
   constructor(
-    pipeline: Pipeline,
+    dataflow: Dataflow,
     outputs: Outputs,
     { positions, commit, leftovers }: RunnerStart,
     events: RunnerEvents,
   ) {
-    this.pipeline = pipeline;
+    this.dataflow = dataflow;
     this.positions = positions;
     this.#outputs = outputs;
     this.#events = events;
     this.#leftovers = leftovers;
     this.#nextBatchId = (commit?.batchId ?? -1) + 1;
-    pipeline.watermark.restore(commit?.watermarks, outputs.definition.clock.nowMs());
-    pipeline.stand(positions);
+    dataflow.watermark.restore(commit?.watermarks, outputs.definition.clock.nowMs());
+    dataflow.stand(positions);
     outputs.sink.checkpointed?.publish(commit?.batchId);
   }
 
@@ -78,7 +78,7 @@ export class BatchRunner {
     const outcome = finished.shift();
     if (outcome !== undefined) return this.#reportFinished(outcome);
     const [replay] = replays.splice(0, 1);
-    this.pipeline.reseed(replay.intent.seeds);
+    this.dataflow.reseed(replay.intent.seeds);
     return this.#guarded(replay, 0, replay.verdicts);
   }
 
@@ -86,7 +86,7 @@ export class BatchRunner {
     const [batchId, { retry }] = [this.#nextBatchId, this.#leftovers];
     const nowMs = this.#outputs.definition.clock.nowMs();
     const busyFeeds = ranges.flatMap((range, feed) => (hasRecords(range) || hasBacklog(range) ? [feed] : []));
-    const watermarkMicros = ifKnown(this.pipeline.watermarkFor(nowMs, busyFeeds));
+    const watermarkMicros = ifKnown(this.dataflow.watermarkFor(nowMs, busyFeeds));
     const retries = retry?.batchId === batchId ? retry.retries : undefined;
     const intent = {
       batchId,
@@ -95,7 +95,7 @@ export class BatchRunner {
       nowMs,
       watermarkMicros,
       ranges,
-      seeds: this.pipeline.seeds(),
+      seeds: this.dataflow.seeds(),
     };
     return this.#guarded({ intent, isTaken: false }, fetchMs);
   }
@@ -114,7 +114,7 @@ export class BatchRunner {
     this.positions = ranges.map((range) => range.to);
     const { positions } = this;
     this.#committing.then(
-      () => this.pipeline.stand(positions),
+      () => this.dataflow.stand(positions),
       () => {},
     );
   }
@@ -155,27 +155,27 @@ export class BatchRunner {
   }
 
   async #runBatch({ intent, isTaken }: Attempt, fetchMs: number, faults: BatchFaults): Promise<void> {
-    const { pipeline } = this;
+    const { dataflow } = this;
     const { definition, sink } = this.#outputs;
     const { signal } = this.#events;
     const startedAt = performance.now();
     const batch: MicroBatch = {
       nowMs: intent.nowMs,
       ranges: intent.ranges,
-      lateMicros: pipeline.watermark.micros,
+      lateMicros: dataflow.watermark.micros,
       watermarkMicros: intent.watermarkMicros ?? NO_WATERMARK,
       faults,
       partition: "",
       leastEventMicros: Number.POSITIVE_INFINITY,
       greatestEventMicros: Number.NEGATIVE_INFINITY,
     };
-    const readBefore = pipeline.feeds.map(({ recordsRead, source }) => [recordsRead, source.bytesRead] as const);
+    const readBefore = dataflow.feeds.map(({ recordsRead, source }) => [recordsRead, source.bytesRead] as const);
     const delivery = new Delivery(this.#outputs, {
       intent,
       isTaken,
       batch,
       signal,
-      rows: pipeline.execute(batch, signal),
+      rows: dataflow.execute(batch, signal),
       previousCommit: this.#committing,
       sumUp: (outputRows) => this.#sumUp(intent.batchId, batch, readBefore, outputRows),
     });
@@ -212,8 +212,8 @@ export class BatchRunner {
     readBefore: readonly (readonly [records: number, bytes: number])[],
     numOutputRows: number,
   ): Computed {
-    const { pipeline } = this;
-    const sources = pipeline.feeds.map(({ table, recordsRead, source }, feed): SourceProgress => {
+    const { dataflow } = this;
+    const sources = dataflow.feeds.map(({ table, recordsRead, source }, feed): SourceProgress => {
       const { from, to, backlog, lostRecords } = batch.ranges[feed];
       return {
         description: table.name,
@@ -230,18 +230,18 @@ export class BatchRunner {
       timestamp: isoText(1000 * batch.nowMs),
       numInputRows: sources.reduce((rows, source) => rows + source.numInputRows, 0),
       eventTime: eventTimeOf(batch),
-      stateOperators: pipeline.takeStateProgress(),
+      stateOperators: dataflow.takeStateProgress(),
       sources,
       sink: { description: this.#outputs.definition.sink.name, numOutputRows },
       ...batch.faults.counts,
     };
     const positions = batch.ranges.map((range) => range.to);
-    return { summary, commit: { batchId, positions, watermarks: pipeline.watermark.state } };
+    return { summary, commit: { batchId, positions, watermarks: dataflow.watermark.state } };
   }
 
   #acknowledge(positions: readonly Position[]): void {
-    this.pipeline.stand(positions);
-    for (const [feed, { source }] of this.pipeline.feeds.entries()) source.acknowledge(positions[feed]);
+    this.dataflow.stand(positions);
+    for (const [feed, { source }] of this.dataflow.feeds.entries()) source.acknowledge(positions[feed]);
   }
 
   #reportFinished({ summary, sideRecords }: Outcome): void {

@@ -27,7 +27,7 @@ export function describeStreamScan({ table, output }: PlanOf<"scan">): string {
 }
 
 /** The stateless steps after a source, run on one batch of it at a time. */
-export class PrefixRunner {
+export class CompiledPrefix {
   readonly scan: StreamScan;
   readonly operator: Operator;
   #input: Batch | undefined;

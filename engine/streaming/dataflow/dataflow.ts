@@ -4,7 +4,7 @@ import { MemoryBudget } from "../../execution/memory.ts";
 import { closeOperator } from "../../execution/operator.ts";
 import type { Sequence } from "../../functions/definition.ts";
 import type { Position } from "../../plan/table.ts";
-import type { MicroBatch, PipelineScope } from "../batch/micro-batch.ts";
+import type { DataflowScope, MicroBatch } from "../batch/micro-batch.ts";
 import type { Intent } from "../checkpoint/records.ts";
 import type { ExpiryClock } from "../operators/stateful-operator.ts";
 import { sequencesOf } from "../planning/sequences.ts";
@@ -22,7 +22,7 @@ const NEVER = Number.POSITIVE_INFINITY;
 const mebibytes = (bytes: number) => `${(bytes / 2 ** 20).toFixed(1)} MiB`;
 
 /** A query's feeds and operators, with their state in memory. */
-export class Pipeline implements PipelineScope {
+export class Dataflow implements DataflowScope {
   readonly feeds: readonly Feed[];
   readonly watermark: Watermark;
   readonly steps: PlanStep;
@@ -129,7 +129,7 @@ async function closeFeeds(feeds: readonly Feed[]): Promise<void> {
   await Promise.all(feeds.map((feed) => feed.close()));
 }
 
-export async function openPipeline(definition: QueryDefinition, queryId: string): Promise<Pipeline> {
+export async function openDataflow(definition: QueryDefinition, queryId: string): Promise<Dataflow> {
   const { name: queryName, owns, watch } = definition;
   const plan = cutPrefixes(definition.plan);
   const feeds: Feed[] = [];
@@ -138,7 +138,7 @@ export async function openPipeline(definition: QueryDefinition, queryId: string)
       const fetching = <T>(wait: Promise<T>) => watch.during("fetch", plan.cuts[index].name, wait);
       feeds.push(await definition.openFeed(prefix, { queryId, queryName, owns, fetching }));
     }
-    return new Pipeline(definition, plan, feeds);
+    return new Dataflow(definition, plan, feeds);
   } catch (error) {
     await closeFeeds(feeds);
     throw error;

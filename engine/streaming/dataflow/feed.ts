@@ -5,7 +5,7 @@ import type { OpenSourceRequest, SourceRange, StreamSource, StreamTable } from "
 import type { PartialLimits, PartialResult } from "../operators/partial-aggregator.ts";
 import type { PartialPlan } from "../planning/partial-plan.ts";
 import type { PlanStep } from "../query/progress.ts";
-import { PrefixRunner } from "./compiled-prefix.ts";
+import { CompiledPrefix } from "./compiled-prefix.ts";
 
 /** Lets a feed hand some of its rows to the aggregation above it already added up, in their place in the order. */
 export interface Shortcut {
@@ -33,23 +33,23 @@ export type OpenFeed = (prefix: Plan, query: Omit<OpenSourceRequest, "columns">)
 
 /** Runs the steps on this thread. */
 export const openLocalFeed: OpenFeed = async (prefix, query) => {
-  const runner = new PrefixRunner(prefix);
-  const { table, columns } = runner.scan;
+  const compiled = new CompiledPrefix(prefix);
+  const { table, columns } = compiled.scan;
   const source = await table.open({ ...query, columns });
   let recordsRead = 0;
   return {
     table,
     source,
-    steps: runner.operator,
+    steps: compiled.operator,
     get recordsRead() {
       return recordsRead;
     },
     async *read({ from, to }, run) {
       for await (const batch of source.read(from, to, run.signal)) {
         recordsRead += batch.length;
-        yield* runner.run(batch, run);
+        yield* compiled.run(batch, run);
       }
     },
-    close: () => runner.close().finally(() => source.close()),
+    close: () => compiled.close().finally(() => source.close()),
   };
 };

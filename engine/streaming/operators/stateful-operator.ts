@@ -7,7 +7,7 @@ import type { Planner } from "../../execution/operators/planning.ts";
 import { REPLY_STYLE } from "../../formats/json/style.ts";
 import { JsonWriter } from "../../formats/json/writer.ts";
 import { holdsObjects } from "../../plan/analyzer/objects.ts";
-import type { PipelineScope } from "../batch/micro-batch.ts";
+import type { DataflowScope } from "../batch/micro-batch.ts";
 import { eventTimesOf, microsAt } from "../dataflow/event-time.ts";
 import type { StateOperatorProgress } from "../query/progress.ts";
 import type { KeyedState } from "../state/keyed-state.ts";
@@ -16,7 +16,7 @@ import type { StateColumn } from "../state/store.ts";
 /** What a stateful operator is planned with. */
 export interface StatefulPlanning {
   readonly planner: Planner;
-  readonly scope: PipelineScope;
+  readonly scope: DataflowScope;
   /** How far behind the query's watermark its own is, because joins below it hold rows back. */
   readonly lagMicros: number;
 }
@@ -32,7 +32,7 @@ export abstract class StatefulOperator implements Operator {
   /** Spark's name for it in progress reports. */
   protected abstract readonly operatorName: string;
   abstract readonly expiryClock: ExpiryClock;
-  protected readonly scope: PipelineScope;
+  protected readonly scope: DataflowScope;
   readonly #lagMicros: number;
   readonly #lateWriters = new Map<readonly StateColumn[], JsonWriter>();
   #droppedRows = 0;

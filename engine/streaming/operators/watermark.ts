@@ -3,7 +3,7 @@ import type { Int64Column } from "../../columns/column.ts";
 import { recordAt } from "../../columns/origin.ts";
 import type { Operator } from "../../execution/operator.ts";
 import type { PlanOf } from "../../plan/logical/plan.ts";
-import type { MicroBatch, PipelineScope } from "../batch/micro-batch.ts";
+import type { DataflowScope, MicroBatch } from "../batch/micro-batch.ts";
 import {
   eventTimesOf,
   isoText,
@@ -31,7 +31,7 @@ export function watermarkOperator(
   plan: PlanOf<"watermark">,
   input: Operator,
   watermark: InputWatermark,
-  scope: PipelineScope,
+  scope: DataflowScope,
 ): Operator {
   const { attribute, delayMicros } = plan;
   const column = watermarkColumnOf(plan);

@@ -7,7 +7,7 @@ import type { Plan, PlanOf } from "../../plan/logical/plan.ts";
 import { isStreaming, mapInputs, nodesOf } from "../../plan/logical/traverse.ts";
 import { optimize } from "../../plan/optimizer/optimize.ts";
 import type { StreamTable } from "../../plan/table.ts";
-import type { PipelineScope } from "../batch/micro-batch.ts";
+import type { DataflowScope } from "../batch/micro-batch.ts";
 import type { OutputMode } from "../commit/sink.ts";
 import { scanOfPrefix } from "../dataflow/compiled-prefix.ts";
 import type { Feed, Shortcut } from "../dataflow/feed.ts";
@@ -107,7 +107,7 @@ function statefulOperator(plan: Plan, mode: OutputMode, planning: StatefulPlanni
 function feedOperator(
   feed: Feed,
   index: number,
-  scope: PipelineScope,
+  scope: DataflowScope,
   shortcuts: ReadonlyMap<number, Shortcut>,
 ): Operator {
   return {
@@ -133,7 +133,7 @@ function shortcutTo(
   plan: PartialPlan,
   feed: number,
   watermark: InputWatermark | undefined,
-  scope: PipelineScope,
+  scope: DataflowScope,
 ): Shortcut {
   return {
     plan,
@@ -154,7 +154,7 @@ export function planStream(
   { rest, cuts }: CutPlan,
   feeds: readonly Feed[],
   mode: OutputMode,
-  scope: PipelineScope,
+  scope: DataflowScope,
 ): StreamOperators {
   const stateful: StatefulOperator[] = [];
   const watermark = new Watermark();

@@ -1,14 +1,9 @@
-import { randomUUID } from "node:crypto";
-import { messageOf } from "../../../platform/error.ts";
 import type { Logger } from "../../../platform/logger.ts";
 import type { Table } from "../../plan/table.ts";
-import { QueryDriver } from "../batch/local-driver.ts";
-import type { QueryHome } from "../recover/recovery.ts";
-import type { QueryDefinition } from "../start/definition.ts";
-import type { BatchReport, PlanStep, StreamingQueryProgress, StreamingQueryStatus } from "./progress.ts";
+import type { PlanStep, StreamingQueryProgress, StreamingQueryStatus } from "./progress.ts";
 
 /** What runs the batches behind a `StreamingQuery`, in this process or elsewhere. */
-export interface QueryExecution {
+export interface QueryDriver {
   readonly id: string;
   readonly runId: string;
   readonly name: string | undefined;
@@ -31,48 +26,4 @@ export interface QueryExecution {
   abort(): void;
   /** Ends `run`, and leaves the query to go on without this process. */
   detach?(): void;
-}
-
-/** Recovers a query in this process, which may throw. */
-export async function localExecution(definition: QueryDefinition, home: QueryHome): Promise<QueryExecution> {
-  const { name, logger, sink, outputMode } = definition;
-  const identity = { id: home.queryId, runId: randomUUID(), name };
-  let report: (progress: StreamingQueryProgress) => void = () => {};
-  let lastReportAt = performance.now();
-  const driver = new QueryDriver(definition, home, (batch: BatchReport) => {
-    const inputRowsPerSecond = (1000 * batch.numInputRows) / (performance.now() - lastReportAt);
-    lastReportAt = performance.now();
-    report({ ...identity, ...batch, inputRowsPerSecond });
-  });
-  await driver.prepare();
-  return {
-    ...identity,
-    logger,
-    isShared: home.openSharedOutputs !== undefined,
-    get status() {
-      return driver.status;
-    },
-    get plan() {
-      return { label: `WriteStream ${sink.name} ${outputMode}`, inputs: [driver.steps] };
-    },
-    get table() {
-      return sink.table;
-    },
-    async run(listener) {
-      report = listener;
-      try {
-        await driver.run();
-      } finally {
-        await home.checkpoint.close().catch((error) => {
-          logger.warn(
-            { cause: messageOf(error) },
-            "The checkpoint was not released. The next start will take it over.",
-          );
-        });
-      }
-    },
-    catchUp: () => driver.catchUp(),
-    stop: () => driver.stop(),
-    abort: () => driver.abort(),
-  };
 }

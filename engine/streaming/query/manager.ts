@@ -2,8 +2,9 @@ import { MillraceError, messageOf } from "../../../platform/error.ts";
 import type { Table } from "../../plan/table.ts";
 import { BadRecordTable } from "../faults/bad-record-table.ts";
 import { splitOptions } from "../start/options.ts";
-import { prepareQuery, type StartRequest, type StreamingContext } from "../start/start.ts";
-import type { QueryExecution } from "./driver.ts";
+import type { StartRequest, StreamingContext } from "../start/request.ts";
+import { prepareQuery } from "../start/start.ts";
+import type { QueryDriver } from "./driver.ts";
 import type { StreamingQueryProgress } from "./progress.ts";
 import { StreamingQuery } from "./streaming-query.ts";
 
@@ -69,8 +70,8 @@ export class StreamingQueryManager {
     );
   }
 
-  /** @internal Makes an execution one of the session's queries. */
-  follow(name: string | undefined, prepare: () => Promise<QueryExecution>): Promise<StreamingQuery> {
+  /** @internal Makes what a driver runs one of the session's queries. */
+  follow(name: string | undefined, prepare: () => Promise<QueryDriver>): Promise<StreamingQuery> {
     const started = this.#follow(name, prepare);
     const settled = started.catch(() => {}).finally(() => this.#starting.delete(settled));
     this.#starting.add(settled);
@@ -95,7 +96,7 @@ export class StreamingQueryManager {
     return [...this.#tables.keys(), this.#badRecords.name];
   }
 
-  async #follow(name: string | undefined, prepare: () => Promise<QueryExecution>): Promise<StreamingQuery> {
+  async #follow(name: string | undefined, prepare: () => Promise<QueryDriver>): Promise<StreamingQuery> {
     const freeName = this.#reserve(name);
     const events = {
       progress: (progress: StreamingQueryProgress) =>

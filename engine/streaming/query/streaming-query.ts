@@ -2,7 +2,7 @@ import { endsWithin } from "../../../platform/deadline.ts";
 import { MillraceError, messageOf } from "../../../platform/error.ts";
 import { explainTree } from "../../plan/explain.ts";
 import type { Table } from "../../plan/table.ts";
-import type { QueryExecution } from "./driver.ts";
+import type { QueryDriver } from "./driver.ts";
 import type { PlanStep, StreamingQueryProgress, StreamingQueryStatus } from "./progress.ts";
 
 const RECENT_PROGRESS = 100;
@@ -27,7 +27,7 @@ export class StreamingQuery {
   /** Differs with each start. */
   readonly runId: string;
   readonly name: string | undefined;
-  readonly #execution: QueryExecution;
+  readonly #driver: QueryDriver;
   readonly #events: QueryEvents;
   readonly #recent: StreamingQueryProgress[];
   /** Called when the query ends. A promise to race against would hold on to every finished wait. */
@@ -36,14 +36,14 @@ export class StreamingQuery {
   #isActive = true;
   #exception: Error | undefined;
 
-  /** @internal Sets the execution running in the background. */
-  constructor(execution: QueryExecution, events: QueryEvents) {
-    this.id = execution.id;
-    this.runId = execution.runId;
-    this.name = execution.name;
-    this.#execution = execution;
+  /** @internal Sets the driver running in the background. */
+  constructor(driver: QueryDriver, events: QueryEvents) {
+    this.id = driver.id;
+    this.runId = driver.runId;
+    this.name = driver.name;
+    this.#driver = driver;
     this.#events = events;
-    this.#recent = execution.earlierProgress?.slice(-RECENT_PROGRESS) ?? [];
+    this.#recent = driver.earlierProgress?.slice(-RECENT_PROGRESS) ?? [];
     this.#ended = this.#run();
   }
 
@@ -57,7 +57,7 @@ export class StreamingQuery {
   }
 
   get status(): StreamingQueryStatus {
-    if (this.#isActive) return this.#execution.status;
+    if (this.#isActive) return this.#driver.status;
     const message = this.#exception === undefined ? "Stopped" : `Terminated with exception: ${this.#exception.message}`;
     return { message, isDataAvailable: false, isTriggerActive: false };
   }
@@ -73,17 +73,17 @@ export class StreamingQuery {
 
   /** @internal The running plan, from the sink down. */
   get plan(): PlanStep {
-    return this.#execution.plan;
+    return this.#driver.plan;
   }
 
   /** @internal What the sink lets SQL read. */
   get table(): Table | undefined {
-    return this.#execution.table;
+    return this.#driver.table;
   }
 
   /** @internal Whether replicas share its partitions. */
   get isShared(): boolean {
-    return this.#execution.isShared === true;
+    return this.#driver.isShared === true;
   }
 
   explainString(): string {
@@ -107,7 +107,7 @@ export class StreamingQuery {
           resolve();
         };
         this.#onEnd.add(finish);
-        void this.#execution.catchUp().then(finish);
+        void this.#driver.catchUp().then(finish);
       });
     }
     if (this.#exception !== undefined) throw this.#exception;
@@ -122,22 +122,22 @@ export class StreamingQuery {
 
   /** Finishes the running batch and stops. A batch that outlasts `timeoutMs` is given up, to run at the next start. */
   async stop(timeoutMs: number = STOP_TIMEOUT_MS): Promise<void> {
-    this.#execution.stop();
-    if (!(await endsWithin(this.#ended, timeoutMs))) this.#execution.abort();
+    this.#driver.stop();
+    if (!(await endsWithin(this.#ended, timeoutMs))) this.#driver.abort();
     await this.#ended;
   }
 
   /** @internal Stops following a query that can go on without this process, and stops any other. */
   async detach(): Promise<void> {
-    if (this.#execution.detach === undefined) return this.stop();
-    this.#execution.detach();
+    if (this.#driver.detach === undefined) return this.stop();
+    this.#driver.detach();
     await this.#ended;
   }
 
   async #run(): Promise<void> {
-    const { logger } = this.#execution;
+    const { logger } = this.#driver;
     try {
-      await this.#execution.run((progress) => this.#record(progress));
+      await this.#driver.run((progress) => this.#record(progress));
     } catch (error) {
       this.#exception = error instanceof Error ? error : new MillraceError("USER_CODE_FAILED", messageOf(error));
       const code = error instanceof MillraceError ? error.code : undefined;

@@ -5,30 +5,10 @@ import type { Checkpoint } from "../checkpoint/checkpoint.ts";
 import { incompatible } from "../checkpoint/stored-state.ts";
 import { auditOutput } from "../commit/marks.ts";
 import type { Outputs } from "../commit/outputs.ts";
-import type { OpenSinkRequest } from "../commit/sink.ts";
-import { openPipeline, type Pipeline } from "../dataflow/dataflow.ts";
+import { openDataflow } from "../dataflow/dataflow.ts";
 import type { QueryDefinition } from "../start/definition.ts";
+import type { Opening, QueryHome } from "./home.ts";
 import { finishBatches } from "./unfinished.ts";
-
-export interface Opening extends OpenSinkRequest {
-  readonly pipeline: Pipeline;
-  readonly signal: AbortSignal;
-  /** What is passed to it is closed with the runner. */
-  opened<T extends { close(): Promise<void> }>(resource: T): T;
-}
-
-/** Opens where a query writes, and says where it starts. */
-export type OpenOutputs = (opening: Opening) => Promise<[Outputs, RunnerStart]>;
-
-/** A query's place in its checkpoint. */
-export interface QueryHome {
-  readonly queryId: string;
-  readonly checkpoint: Checkpoint;
-  /** Where the sources began. On a first run it asks them, and records that before anything is read. */
-  starts(pipeline: Pipeline): Promise<readonly Position[]>;
-  /** Present when the sink, and not the checkpoint, holds the position. */
-  readonly openSharedOutputs?: OpenOutputs;
-}
 
 export interface OpenRunner {
   readonly runner: BatchRunner;
@@ -56,17 +36,17 @@ export async function openRunner(
     return resource;
   };
   try {
-    const pipeline = opened(await openPipeline(definition, queryId));
-    const starts = await home.starts(pipeline);
-    if (starts.length !== pipeline.feeds.length) {
-      const difference = `the number of streams that it reads was ${starts.length} and is now ${pipeline.feeds.length}`;
+    const dataflow = opened(await openDataflow(definition, queryId));
+    const starts = await home.starts(dataflow);
+    if (starts.length !== dataflow.feeds.length) {
+      const difference = `the number of streams that it reads was ${starts.length} and is now ${dataflow.feeds.length}`;
       throw incompatible(checkpoint.storage.location, difference);
     }
     let runner: BatchRunner | undefined;
-    const opening: Opening = { queryId, pipeline, signal: events.signal, opened, fail: (error) => runner?.fail(error) };
+    const opening: Opening = { queryId, dataflow, signal: events.signal, opened, fail: (error) => runner?.fail(error) };
     const [outputs, start] = await (home.openSharedOutputs?.(opening) ??
       recover(definition, checkpoint, starts, opening));
-    runner = new BatchRunner(pipeline, outputs, start, events);
+    runner = new BatchRunner(dataflow, outputs, start, events);
     closers.push(() => runner.quiet());
     return { runner, close };
   } catch (error) {
@@ -79,16 +59,16 @@ async function recover(
   definition: QueryDefinition,
   checkpoint: Checkpoint,
   starts: readonly Position[],
-  { queryId, pipeline, signal, opened, fail }: Opening,
+  { queryId, dataflow, signal, opened, fail }: Opening,
 ): Promise<[Outputs, RunnerStart]> {
   const { sideTopics: topics } = definition;
   const recovery = await checkpoint.read();
-  pipeline.stand(recovery.commit?.positions ?? starts);
+  dataflow.stand(recovery.commit?.positions ?? starts);
   // Opening an output fences whoever has it, which an owner that has been replaced must not do to its successor.
   await checkpoint.verifyLease();
   const sink = opened(await definition.sink.open({ queryId, fail }));
   const sideOutput = topics.length === 0 ? undefined : opened(await definition.openSideOutput({ queryId, topics }));
-  const stores = { operators: pipeline.stores, sink: sink.checkpointed?.store };
+  const stores = { operators: dataflow.stores, sink: sink.checkpointed?.store };
   checkpoint.checkCompatible(stores);
   await auditOutput(definition, sink.marks, recovery.commit?.landmark);
   const outputs = { definition, stores, sink, sideOutput };

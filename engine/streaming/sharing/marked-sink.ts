@@ -1,7 +1,7 @@
 import { messageOf, OutageError } from "../../../platform/error.ts";
 import type { Batch } from "../../columns/batch.ts";
 import type { Position } from "../../plan/table.ts";
-import type { PipelineScope } from "../batch/micro-batch.ts";
+import type { DataflowScope } from "../batch/micro-batch.ts";
 import { auditOutput, doubtOutput, type Mark } from "../commit/marks.ts";
 import type { BatchInfo, Sink } from "../commit/sink.ts";
 import { withoutFeed } from "../dataflow/watermark.ts";
@@ -20,7 +20,7 @@ export interface MarkedSinkParts {
   readonly letters: OwedLetters;
   readonly notes: PositionNotes;
   readonly identity: StreamIdentity;
-  readonly scope: PipelineScope;
+  readonly scope: DataflowScope;
   /** Where the query stood when it was first shared. */
   readonly base: Position;
   /** The partitions that may have been written from with no note. */

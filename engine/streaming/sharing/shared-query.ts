@@ -3,8 +3,9 @@ import type { Storage } from "../../../platform/storage/storage.ts";
 import { claimCheckpoint, type Lease, lastOwner, type OwnerCheck, ownerIsRunning } from "../checkpoint/ownership.ts";
 import { incompatible } from "../checkpoint/stored-state.ts";
 import type { Journal } from "../commit/outputs.ts";
-import type { Pipeline } from "../dataflow/dataflow.ts";
-import { type OpenOutputs, openRunner, type QueryHome } from "../recover/recovery.ts";
+import type { Dataflow } from "../dataflow/dataflow.ts";
+import type { OpenOutputs, QueryHome } from "../recover/home.ts";
+import { openRunner } from "../recover/recovery.ts";
 import type { QueryDefinition } from "../start/definition.ts";
 import { MarkedSink } from "./marked-sink.ts";
 import { obstacleToSharing } from "./obstacle.ts";
@@ -97,7 +98,7 @@ const NO_JOURNAL: Journal = {
 };
 
 /** The partitions that a query shared under format 1 may have written from: those with records when it was upgraded. */
-async function unnotedPartitions(record: SharedRecord, storage: Storage, { feeds }: Pipeline): Promise<string[]> {
+async function unnotedPartitions(record: SharedRecord, storage: Storage, { feeds }: Dataflow): Promise<string[]> {
   if (record.hasNotes) return [];
   const kept = await readHeader<{ partitions: string[] }>(storage, UNNOTED);
   if (kept !== undefined) return kept.partitions;
@@ -110,7 +111,7 @@ async function unnotedPartitions(record: SharedRecord, storage: Storage, { feeds
 function markedOutputs(definition: QueryDefinition, record: SharedRecord, storage: Storage): OpenOutputs {
   const { queryId, base } = record;
   const identity = new StreamIdentity(storage, base);
-  return async ({ pipeline, signal, opened, fail }) => {
+  return async ({ dataflow, signal, opened, fail }) => {
     const rows = opened((await definition.sink.openPartitioned?.({ queryId, fail })) as PartitionedSink);
     const openLetters = async (topics: readonly string[]) =>
       opened(await definition.openPartitionedSideOutput({ queryId, topics }));
@@ -121,12 +122,12 @@ function markedOutputs(definition: QueryDefinition, record: SharedRecord, storag
         letters: new OwedLetters(definition, storage, openLetters),
         notes: new PositionNotes(storage, rows),
         identity,
-        scope: pipeline,
+        scope: dataflow,
         base,
-        unnoted: await unnotedPartitions(record, storage, pipeline),
+        unnoted: await unnotedPartitions(record, storage, dataflow),
       }),
     );
-    const [{ source }] = pipeline.feeds;
+    const [{ source }] = dataflow.feeds;
     const start = await sink.claim(Object.keys((await source.latestPosition()).offsets), signal);
     // The last writer may have died before it told lag tools of its last batch.
     source.acknowledge(start);

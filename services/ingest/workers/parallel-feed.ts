@@ -13,11 +13,11 @@ import { typesOf } from "../../../engine/plan/logical/output.ts";
 import type { Plan } from "../../../engine/plan/logical/plan.ts";
 import { expressionsOf, nodesOf, someExpression } from "../../../engine/plan/logical/traverse.ts";
 import type { SourceRange } from "../../../engine/plan/table.ts";
-import { PrefixRunner } from "../../../engine/streaming/dataflow/compiled-prefix.ts";
+import { CompiledPrefix } from "../../../engine/streaming/dataflow/compiled-prefix.ts";
 import { type Feed, openLocalFeed, type Shortcut } from "../../../engine/streaming/dataflow/feed.ts";
 import { partialTypesOf } from "../../../engine/streaming/operators/partial-aggregator.ts";
 import { splitOptions } from "../../../engine/streaming/start/options.ts";
-import type { StartRequest } from "../../../engine/streaming/start/start.ts";
+import type { StartRequest } from "../../../engine/streaming/start/request.ts";
 import { containsType, type DataType } from "../../../schemas/data-type.ts";
 import { type SharedPrefix, TASKS_PER_THREAD, type WorkerPool, type WorkerThread } from "./pool.ts";
 import { fromPortableResult } from "./portable-result.ts";
@@ -70,18 +70,18 @@ class ParallelFeed implements Feed {
   readonly steps: Feed["steps"];
   readonly source: KafkaSource;
   recordsRead = 0;
-  readonly #runner: PrefixRunner;
+  readonly #compiled: CompiledPrefix;
   readonly #prefix: SharedPrefix;
   readonly #types: readonly DataType[];
   readonly #pool: WorkerPool;
   #shortcut: SharedShortcut | undefined;
   #slicesUntilTry = 0;
 
-  constructor(plan: Plan, runner: PrefixRunner, source: KafkaSource, request: PrefixRequest, pool: WorkerPool) {
-    this.table = runner.scan.table;
-    this.steps = runner.operator;
+  constructor(plan: Plan, compiled: CompiledPrefix, source: KafkaSource, request: PrefixRequest, pool: WorkerPool) {
+    this.table = compiled.scan.table;
+    this.steps = compiled.operator;
     this.source = source;
-    this.#runner = runner;
+    this.#compiled = compiled;
     this.#prefix = { request, isRefused: false };
     this.#types = typesOf(plan);
     this.#pool = pool;
@@ -101,7 +101,7 @@ class ParallelFeed implements Feed {
       if (thread !== undefined) tasks.push(taskOf(each, this.#runOn(thread, each.slice, run)));
       else if (tasks.length === 0) yield* this.#runInTurn(each, run);
       else {
-        const result = runTask(this.#runner, each.slice, run, this.#prefix.request.deadLetters);
+        const result = runTask(this.#compiled, each.slice, run, this.#prefix.request.deadLetters);
         tasks.push(taskOf(each, result));
         // Replies arrive only between turns of the event loop. A failure waits for its place in the order.
         await Promise.allSettled([result, setImmediate()]);
@@ -113,14 +113,14 @@ class ParallelFeed implements Feed {
 
   async close(): Promise<void> {
     this.#pool.close(this.#prefix);
-    await this.#runner.close().finally(() => this.source.close());
+    await this.#compiled.close().finally(() => this.source.close());
   }
 
   async *#runInTurn({ slice, count }: UncountedSlice, run: Run): AsyncIterable<Batch> {
     for (const records of walkRecords(slice)) {
       this.recordsRead += records.length;
       count(records.bytes);
-      yield* this.#runner.run(batchOfRun(records, this.#runner.scan.columns), run);
+      yield* this.#compiled.run(batchOfRun(records, this.#compiled.scan.columns), run);
     }
   }
 
@@ -172,9 +172,9 @@ export function withWorkers(
     },
     async openFeed(prefix, query) {
       if (!canShare(prefix, engine)) return openLocalFeed(prefix, query);
-      const runner = new PrefixRunner(prefix);
+      const compiled = new CompiledPrefix(prefix);
       // Kafka and the embedded log are the only streams.
-      const source = (await runner.scan.table.open({ ...query, columns: runner.scan.columns })) as KafkaSource;
+      const source = (await compiled.scan.table.open({ ...query, columns: compiled.scan.columns })) as KafkaSource;
       const shared = {
         id: prefixesShared++,
         query: request.name,
@@ -182,7 +182,7 @@ export function withWorkers(
         pins,
         deadLetters,
       };
-      return new ParallelFeed(prefix, runner, source, shared, pool);
+      return new ParallelFeed(prefix, compiled, source, shared, pool);
     },
   };
 }

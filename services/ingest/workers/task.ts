@@ -8,7 +8,7 @@ import type { RecordFault } from "../../../engine/formats/decoder.ts";
 import { explainPlan } from "../../../engine/plan/explain.ts";
 import type { Plan } from "../../../engine/plan/logical/plan.ts";
 import type { FaultHandler } from "../../../engine/plan/table.ts";
-import type { PrefixRunner } from "../../../engine/streaming/dataflow/compiled-prefix.ts";
+import type { CompiledPrefix } from "../../../engine/streaming/dataflow/compiled-prefix.ts";
 import type { PartialResult } from "../../../engine/streaming/operators/partial-aggregator.ts";
 import { fromPortableError, type PortableError, toPortableError } from "../../../platform/channel.ts";
 
@@ -53,7 +53,7 @@ function noting(faults: NotedFault[], deadLetters: boolean): FaultHandler {
 
 /** Runs the steps out of turn. `deadLetters` says what the query's own handler will do with a malformed record. */
 export async function runTask(
-  runner: PrefixRunner,
+  compiled: CompiledPrefix,
   slice: RecordSlice,
   run: Omit<Run, "faults">,
   deadLetters: boolean,
@@ -62,8 +62,9 @@ export async function runTask(
   for (const records of walkRecords(slice)) {
     const faults: NotedFault[] = [];
     const batches: Batch[] = [];
-    const input = batchOfRun(records, runner.scan.columns);
-    for await (const output of runner.run(input, { ...run, faults: noting(faults, deadLetters) })) batches.push(output);
+    const input = batchOfRun(records, compiled.scan.columns);
+    for await (const output of compiled.run(input, { ...run, faults: noting(faults, deadLetters) }))
+      batches.push(output);
     result.recordCount += records.length;
     result.bytes += records.bytes;
     result.runs.push({ records, batches, faults });

@@ -2,7 +2,7 @@ import { type MessagePort, parentPort, workerData } from "node:worker_threads";
 import { fromPortableSlice, type PortableSlice } from "../../../engine/connectors/kafka/records/record-slice.ts";
 import type { Run } from "../../../engine/execution/operator.ts";
 import { nodesOf } from "../../../engine/plan/logical/traverse.ts";
-import { PrefixRunner } from "../../../engine/streaming/dataflow/compiled-prefix.ts";
+import { CompiledPrefix } from "../../../engine/streaming/dataflow/compiled-prefix.ts";
 import { PartialAggregator, type PartialLimits } from "../../../engine/streaming/operators/partial-aggregator.ts";
 import { partialPlanOf } from "../../../engine/streaming/planning/partial-plan.ts";
 import { cutPrefixes, optimizeStream } from "../../../engine/streaming/planning/stream-planner.ts";
@@ -45,7 +45,7 @@ interface TaskRequest {
 
 interface OpenPrefix {
   readonly query: string;
-  readonly runner: PrefixRunner;
+  readonly compiled: CompiledPrefix;
   readonly deadLetters: boolean;
   readonly partial: { readonly fingerprint: string; readonly aggregator: PartialAggregator } | undefined;
 }
@@ -63,7 +63,7 @@ const { signal } = new AbortController();
 let lastTask: Promise<unknown> = Promise.resolve();
 
 async function resultOf(task: TaskRequest, prefix: OpenPrefix, run: Omit<Run, "faults">): Promise<TaskResult> {
-  const result = await runTask(prefix.runner, fromPortableSlice(task.slice), run, prefix.deadLetters);
+  const result = await runTask(prefix.compiled, fromPortableSlice(task.slice), run, prefix.deadLetters);
   const rows = result.runs.flatMap(({ batches }) => batches);
   if (rows.length === 0 || task.partial === undefined || task.partial.fingerprint !== prefix.partial?.fingerprint) {
     return result;
@@ -99,11 +99,11 @@ const methods = {
       .map(partialPlanOf)
       .find((each) => each?.scan.table === cut);
     const partial = above && { fingerprint: fingerprintOf(above.aggregate), aggregator: new PartialAggregator(above) };
-    opened.set(id, { query, runner: new PrefixRunner(matching[0]), deadLetters, partial });
+    opened.set(id, { query, compiled: new CompiledPrefix(matching[0]), deadLetters, partial });
     return true;
   },
 
-  /** Tasks run one after another, as a runner requires. */
+  /** Tasks run one after another, as a compiled prefix requires. */
   run(task: TaskRequest): ReturnType<typeof answer> {
     const result = lastTask.then(() => answer(task));
     lastTask = result.catch(() => {});
@@ -112,7 +112,7 @@ const methods = {
 
   async close(id: number): Promise<void> {
     await lastTask;
-    await opened.get(id)?.runner.close();
+    await opened.get(id)?.compiled.close();
     opened.delete(id);
   },
 
