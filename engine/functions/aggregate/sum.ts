@@ -33,7 +33,8 @@ function overflow({ name }: Call, raises: boolean, code = "ARITHMETIC_OVERFLOW")
   if (!raises) return null;
   throw new MillraceError(
     code,
-    `\`${name}\` overflowed its type. Cast to a wider one, or use the try_ form to get null.`,
+    `\`${name}\` overflowed its type. Use the try_ form to get null, with which a stream keeps its state. Or cast to a ` +
+      "wider type, for which a stream needs a new checkpointLocation.",
   );
 }
 

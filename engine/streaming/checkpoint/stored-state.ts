@@ -55,11 +55,14 @@ export class StateWriter {
   }
 }
 
+/** The try_ forms differ only in what they make of their state, and are the way on after an overflow. */
+const withoutTry = (name: string) => name.replace(/^try_(?=(sum|avg)\()/, "");
+
 /** The position of each of today's value columns among the stored ones, or -1. Equal names pair up in order. */
 function matchValues(layout: StateLayout, state: StoredState): number[] {
-  const names: (string | undefined)[] = state.values.map(([name]) => name);
+  const names: (string | undefined)[] = state.values.map(([name]) => withoutTry(name));
   return layout.values.map(({ name }) => {
-    const position = names.indexOf(name);
+    const position = names.indexOf(withoutTry(name));
     if (position >= 0) names[position] = undefined;
     return position;
   });
