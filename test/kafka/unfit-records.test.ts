@@ -74,6 +74,8 @@ describe.runIf(hasKafka)("on Kafka", () => {
     ["without the key that compaction needs", ["value", `${on("NULL", "value")} key`], "KAFKA_INVALID_RECORD"],
     ["for a partition that is not there", ["value", `${on("7", "0")} partition`], "KAFKA_UNKNOWN_PARTITION"],
     ["with no topic", ["value", `${on("NULL", "'OUT'")} topic`], "KAFKA_INVALID_RECORD"],
+    ["for the brokers' own topic", ["value", `${on("'__consumer_offsets'", "'OUT'")} topic`], "KAFKA_INVALID_RECORD"],
+    ["for the commits topic", ["value", `${on("'__millrace_commits'", "'OUT'")} topic`], "KAFKA_INVALID_RECORD"],
     ["with no name for a topic", ["value", `${on("'a b'", "'OUT'")} topic`], "KAFKA_INVALID_TOPIC"],
     [
       "with a null header",

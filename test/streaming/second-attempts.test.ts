@@ -205,3 +205,27 @@ describe("the size of a batch", () => {
     expect(size.maxOffsets).toBe(1);
   });
 });
+
+it("a record is set aside whatever its UDF throws", async () => {
+  const { add, drain, valuesOf } = setUp();
+  const throwing = (text: string) => {
+    throw text === "a" ? Object.create(null) : Object.assign(new Error(), { message: Symbol() });
+  };
+  add("a", "b");
+  await drain({
+    steps(rows, session) {
+      session.udf.register("odd", throwing, t.string());
+      return rows.selectExpr("odd(value) value");
+    },
+  });
+  expect(valuesOf("dead")).toEqual(["a", "b"]);
+});
+
+it("a record is set aside if its window would pass the end of time", async () => {
+  const { add, drain, valuesOf } = setUp();
+  const ends = ["-9223372036854775808", "9223372036854775807"];
+  add(...ends, "0");
+  const windows = "window(timestamp_micros(bigint(value)), '1 hour') w";
+  await drain({ steps: (rows) => rows.selectExpr(windows).selectExpr("string(unix_seconds(w.end)) value") });
+  expect([valuesOf("out"), valuesOf("dead")]).toEqual([["3600"], ends]);
+});

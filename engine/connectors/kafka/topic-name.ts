@@ -5,6 +5,13 @@ import type { TopicPartition } from "./log.ts";
 /** Where sinks keep their last batch id. */
 export const COMMITS_TOPIC = "__millrace_commits";
 
+const BROKERS_OWN_TOPICS = ["__consumer_offsets", "__transaction_state", "__share_group_state", "__cluster_metadata"];
+
+/** Whether no row may be written to it. */
+export function isInternalTopic(name: string): boolean {
+  return name === COMMITS_TOPIC || BROKERS_OWN_TOPICS.includes(name);
+}
+
 export function checkTopicName(name: string): string {
   if (/^[\w.-]{1,249}$/.test(name) && name !== "." && name !== "..") return name;
   throw new MillraceError(

@@ -2,7 +2,7 @@ import { joinCode, js } from "../../../platform/code.ts";
 import { MillraceError } from "../../../platform/error.ts";
 import { addIntegers, type Value } from "../../../schemas/value.ts";
 import type { Plan, PlanOf } from "../../plan/logical/plan.ts";
-import { lastWindowStart } from "../time-window.ts";
+import { lastWindowStart, windowable } from "../time-window.ts";
 import type { Block } from "./block.ts";
 import { emitEvaluation, emitExpression } from "./expression.ts";
 import { emitIfNull, valueOperand } from "./operand.ts";
@@ -75,7 +75,8 @@ function emitTimeWindow(block: Block, step: PlanOf<"timeWindow">, rest: (block: 
   emitIfNull(block, valueOperand(step.time.type, time), js`continue;`);
   const add = block.constant(addIntegers);
   const start = block.unit.program.name("start");
-  const latest = js`${block.constant(lastWindowStart)}(${time}, ${slideMicros}, ${offsetMicros})`;
+  const checked = js`${block.constant(windowable)}(${time}, ${durationMicros})`;
+  const latest = js`${block.constant(lastWindowStart)}(${checked}, ${slideMicros}, ${offsetMicros})`;
   const end = js`${add}(${start}, ${durationMicros})`;
   const withWindow = (inner: Block) => {
     const fields = [start, inner.define("end", end)].map((code) => valueOperand(step.time.type, code));

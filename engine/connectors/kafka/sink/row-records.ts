@@ -6,7 +6,7 @@ import type { BytesColumn, Column, ListColumn, NumberColumn, StructColumn } from
 import type { Refusals } from "../../../streaming/commit/sink.ts";
 import { RecordFields, type Span } from "../records/batch-encoder.ts";
 import { HEADERS } from "../records/record-columns.ts";
-import { unknownPartition } from "../topic-name.ts";
+import { isInternalTopic, unknownPartition } from "../topic-name.ts";
 import { checkSize, type RecordWriter, roomFor, type WriterSettings } from "./record-writer.ts";
 import type { Rules, TopicRules } from "./topic-rules.ts";
 
@@ -102,13 +102,17 @@ export class RowRecords {
     // Trouble with the one topic of the option is no record's fault.
     const only = this.#topic === undefined ? undefined : await topicRules.require(this.#topic);
     if (only !== undefined && this.#surelyFits(batch, columns, only, settings)) return NO_REFUSALS;
-    await topicRules.lookUp(new Set(names.filter((name) => name !== null)));
+    await topicRules.lookUp(new Set(names.filter((name) => name !== null).filter((name) => !isInternalTopic(name))));
     const refusals = new Map<number, MillraceError>();
     const refreshed = new Set<string>();
     for (let row = 0; row < batch.length; row++) {
       const name = this.#topic ?? names[row];
       if (name === null) {
         refusals.set(row, invalidRow("has a null `topic`. Give it one, or set the option `topic`"));
+        continue;
+      }
+      if (this.#topic === undefined && isInternalTopic(name)) {
+        refusals.set(row, invalidRow(`names the internal topic ${name}`));
         continue;
       }
       let rules = topicRules.get(name) as Rules | MillraceError;
