@@ -32,7 +32,7 @@ export function moveActions({ appId, from, to }: Move, state: TableState, locati
   const found = state.transactions.get(appId)?.version;
   if (found !== from) {
     const what =
-      found === undefined ? `The mark of ${appId} has expired` : `Another writer has taken ${appId} to ${found}`;
+      found === undefined ? `The mark of ${appId} is no longer` : `Another writer has taken ${appId} to ${found}`;
     throw new OutageError(
       "DELTA_CONCURRENT_TRANSACTION",
       `${what} in the Delta table ${location}, so ${to.at} was not added.`,

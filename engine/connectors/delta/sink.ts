@@ -28,10 +28,19 @@ async function openTable(writer: DeltaWriter, { fail }: OpenSinkRequest) {
     screen: async (rows: Batch) => writer.screen(rows),
     landmark: async (): Promise<Landmark> => ({
       tableId: log.tableId,
+      location: log.storage.location,
       version: log.known.version,
       receipts: log.ownCommits.receipts,
     }),
-    audit: async (at: Landmark) => (at.tableId === log.tableId ? log.ownCommits.adopt(String(at.receipts)) : undefined),
+    async audit(at: Landmark) {
+      if (at.tableId === log.tableId) return log.ownCommits.adopt(String(at.receipts));
+      if (at.location !== log.storage.location || at.version === 0) return;
+      throw new MillraceError(
+        "DELTA_TABLE_REPLACED",
+        `The Delta table ${at.location} has been deleted or replaced, with the rows that this query wrote to it. Put it ` +
+          "back, or give the query a new checkpointLocation to write them again.",
+      );
+    },
     close: async () => clearInterval(timer),
   };
 }
