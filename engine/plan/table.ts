@@ -57,7 +57,7 @@ export interface Position {
 
 export interface VanishedTopic {
   readonly topic: string;
-  /** Whether it still exists, and the query may not see it. */
+  /** Whether it still exists, and the query may not see it or has left it out. */
   readonly isHidden: boolean;
   readonly position: Position;
 }
@@ -98,6 +98,8 @@ export interface StreamSource {
   initialPosition(): Promise<Position>;
   /** The end of what can be read now. */
   latestPosition(): Promise<Position>;
+  /** The end of what has been written, which takes in the records that an open transaction keeps out of reach. */
+  writtenPosition(): Promise<Position>;
   /** Fetches first, and then says how far the next micro-batch goes. */
   poll(request: PollRequest): Promise<SourceRange>;
   /**
@@ -122,7 +124,7 @@ export interface OpenSourceRequest {
   /** Keeps the source to some of the partitions, given each one's key and number, when several readers share them. */
   readonly owns?: (partition: string, number: number) => boolean;
   /** Is given each wait for records that are known to be there, so that a query can tell what holds it up. */
-  readonly fetching?: <T>(wait: Promise<T>) => Promise<T>;
+  readonly fetching?: <T>(wait: Promise<T>, obstacle?: string) => Promise<T>;
 }
 
 /** Rows that keep arriving. */

@@ -33,9 +33,12 @@ export function lagsAfter(progress: StreamingQueryProgress | undefined): Record<
 }
 
 function lagsBetween(position: Position, { offsets, identity = {} }: Position): Record<string, number> {
+  const earlier = Object.fromEntries(
+    (position.vanished ?? []).flatMap((each) => Object.entries(each.position.offsets)),
+  );
   const lags = Object.entries(offsets).map(([key, end]) => {
     const isAnew = isReplaced(parsePartitionKey(key).topic, position, { partitions: new Map(), epochs: {}, identity });
-    return [key, Math.max(0, end - (isAnew ? 0 : (position.offsets[key] ?? 0)))];
+    return [key, Math.max(0, end - (isAnew ? 0 : (position.offsets[key] ?? earlier[key] ?? 0)))];
   });
   return Object.fromEntries(lags);
 }
@@ -77,7 +80,7 @@ class EndProbe {
       throw error;
     });
     try {
-      return await (await this.#source).latestPosition();
+      return await (await this.#source).writtenPosition();
     } finally {
       if (this.#asked !== undefined) this.#asked.answeredAtMs = performance.now();
     }

@@ -34,6 +34,18 @@ describe.runIf(hasKafka)("lag", () => {
     expect(await service.metric('query_failed{query="throwing"')).toBe(1);
   });
 
+  it("counts the records behind an open transaction, which is named", async () => {
+    const site = await plant("healthy");
+    const service = await site.start();
+    const transaction = await site.openTransaction();
+    await site.add(50);
+    const subject = expect.stringContaining(`open transaction in topic ${site.topic}, partition 0`);
+    await service.shows("healthy", { lag: 26, stuck: { step: "fetch", subject } });
+    await transaction.commit();
+    await service.shows("healthy", { lag: 0, totals: { inputRecords: 51 } });
+    await service.logged(/moves again/);
+  });
+
   it("is unknown, and not 0, while the brokers are silent", async () => {
     const site = await plant("healthy");
     const proxy = await proxyBefore(site.brokers);

@@ -66,6 +66,17 @@ export async function plant(...queries: string[]) {
       const messages = Array.from({ length: count }, (_, n) => ({ partition: n % PARTITIONS, value: String(n) }));
       await producer.send({ topic, messages });
     },
+    async openTransaction() {
+      const other = client.producer({
+        transactionalId: topic,
+        createPartitioner: kafkajs.Partitioners.DefaultPartitioner,
+      });
+      await other.connect();
+      onTestFinished(() => other.disconnect());
+      const transaction = await other.transaction();
+      await transaction.send({ topic, messages: [{ partition: 0, value: "open" }] });
+      return transaction;
+    },
     start: async (own: NodeJS.ProcessEnv = {}) =>
       operate(await startService(["run", PIPELINE], { env: { ...env, ...own } })),
     drain: () => runCommand(["run", PIPELINE, "--available-now", "--port", "0"], { env }),

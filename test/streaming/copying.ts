@@ -43,7 +43,7 @@ export function copying(kafka: SessionOptions["kafka"], input: string, format: s
     return session;
   }
   async function start(run: Run = {}, session = newSession(run)): Promise<StreamingQuery> {
-    const source = { subscribe: input, startingOffsets: "earliest", ...run.source };
+    const source = { ...(!run.source?.assign && { subscribe: input }), startingOffsets: "earliest", ...run.source };
     const rows = session.readStream.format("kafka").options(source).load().selectExpr("CAST(value AS STRING) value");
     const writer = (run.steps?.(rows, session) ?? rows).writeStream
       .format(format)

@@ -219,3 +219,42 @@ it("an idle query notices that its last Delta commit was overwritten", async () 
   await table.write(commitPath(1), Buffer.from("{}\n"));
   await expect(query.awaitTermination()).rejects.toMatchObject({ code: "DELTA_COMMIT_OVERWRITTEN" });
 });
+
+it.each(["stopped", "running"])("a query whose Delta table is deleted while it is %s says so", async (state) => {
+  const { table, add, start, drain, written } = setUp("delta");
+  const REPLACED = { code: "DELTA_TABLE_REPLACED" };
+  add(0, "a");
+  const query = await start();
+  await query.processAllAvailable();
+  if (state === "stopped") await query.stop();
+  for (const { path } of await table.list("")) await table.remove(path);
+  add(0, "b");
+  if (state === "running") await expect(query.processAllAvailable()).rejects.toMatchObject(REPLACED);
+  await expect(drain()).rejects.toMatchObject(REPLACED);
+  await drain(AT_RISK);
+  await drain();
+  expect(await written()).toBe("b");
+});
+
+describe.each([false, true])("input that a query leaves out for a while (shared: %s)", (isShared) => {
+  const assigning = (...partitions: number[]) => ({ assign: JSON.stringify({ in: partitions }) });
+  it.each([
+    ["a topic", { subscribe: "in,more" }, { subscribe: "more" }],
+    ["a partition", assigning(0, 1), assigning(1)],
+  ])("is not read again when it is %s", async (kind, whole, part) => {
+    const { log, add, drain, written } = setUp("kafka");
+    log.createTopic("more");
+    const addOther = (value: string) => (kind === "a topic" ? log.append("more", [{ value }]) : add(1, value));
+    add(0, "a");
+    addOther("b");
+    await drain({ isShared, source: whole });
+    add(0, "c");
+    for (const value of ["d", "e"]) {
+      addOther(value);
+      await drain({ isShared, source: part });
+    }
+    expect(await written()).toBe("abde");
+    await drain({ isShared, source: whole });
+    expect(await written()).toBe("abcde");
+  });
+});

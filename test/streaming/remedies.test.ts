@@ -112,3 +112,32 @@ it("a copy of a checkpoint does not take the other copy's batch for its own", as
   await expect(drain()).rejects.toMatchObject({ code: "CHECKPOINT_BEHIND_SINK" });
   expect(written()).toEqual(["a", "b"]);
 });
+
+it("a sum that overflows takes its try_ form, and the state is kept", async () => {
+  const { add, drain, written } = setUp();
+  const summing = (sum: string): Run => ({
+    outputMode: "update",
+    steps: (rows) => rows.selectExpr(`concat('=', ifnull(string(${sum}(bigint(value))), 'null')) value`),
+  });
+  add("5");
+  await drain(summing("sum"));
+  add("9223372036854775807");
+  await expect(drain(summing("sum"))).rejects.toThrow("try_ form");
+  await drain(summing("try_sum"));
+  add("-9223372036854775807");
+  await drain(summing("sum"));
+  expect(written()).toEqual(["=5", "=null", "=5"]);
+});
+
+it("a shared query whose topic was recreated is told to take a new checkpoint", async () => {
+  const { log, add, drain, disk, written } = setUp();
+  add("a");
+  await drain({ isShared: true });
+  log.deleteTopic("in");
+  log.createTopic("in");
+  add("b", "c");
+  await expect(drain({ isShared: true })).rejects.toThrow("give the query a new checkpointLocation");
+  for (const { path } of await disk.list("checkpoint")) await disk.remove(path);
+  await drain({ isShared: true });
+  expect(written()).toEqual(["a", "b", "c"]);
+});

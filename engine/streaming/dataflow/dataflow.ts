@@ -135,7 +135,7 @@ export async function openDataflow(definition: QueryDefinition, queryId: string)
   const feeds: Feed[] = [];
   try {
     for (const [index, prefix] of plan.prefixes.entries()) {
-      const fetching = <T>(wait: Promise<T>) => watch.during("fetch", plan.cuts[index].name, wait);
+      const fetching = <T>(wait: Promise<T>, obstacle = plan.cuts[index].name) => watch.during("fetch", obstacle, wait);
       feeds.push(await definition.openFeed(prefix, { queryId, queryName, owns, fetching }));
     }
     return new Dataflow(definition, plan, feeds);

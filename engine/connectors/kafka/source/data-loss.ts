@@ -4,6 +4,8 @@ import { describePartition, type TopicPartition } from "../log.ts";
 import { SKIPPING_REMEDY } from "../records/batch-header.ts";
 import { FinalOutageError } from "../retry.ts";
 
+const GOING_ON = "To go on with what there is, set the option `failOnDataLoss` to false.";
+
 /** Applies `failOnDataLoss`: each way of losing records either throws, or is logged and counted. */
 export class DataLoss {
   readonly isFatal: boolean;
@@ -59,10 +61,12 @@ export class DataLoss {
     this.#logger.warn({ code }, `${message} Going on with the other topics, and with this one when it is back.`);
   }
 
-  replaced(place: TopicPartition, position: number): void {
+  /** The sink of a query that replicas share holds offsets in the old topic, so it cannot go on in the new one. */
+  replaced(place: TopicPartition, position: number, isShared: boolean): void {
     this.#report(
       "PARTITION_OFFSET_CHANGED",
       `The query had reached offset ${position} of ${describePartition(place)}, but the topic has been recreated since, or is on another cluster.`,
+      isShared ? "To read the new one, give the query a new checkpointLocation." : undefined,
     );
   }
 
@@ -70,11 +74,9 @@ export class DataLoss {
     this.#report("PARTITIONS_DELETED", `The query was reading ${describePartition(place)}, which no longer exists.`);
   }
 
-  #report(condition: string, what: string): void {
+  #report(condition: string, what: string, remedy = GOING_ON): void {
     const code = `KAFKA_DATA_LOSS.${condition}`;
-    if (this.isFatal) {
-      throw new MillraceError(code, `${what} To go on with what there is, set the option \`failOnDataLoss\` to false.`);
-    }
+    if (this.isFatal) throw new MillraceError(code, `${what} ${remedy}`);
     this.#logger.warn({ code }, `${what} Going on with what there is, since failOnDataLoss is false.`);
   }
 }

@@ -3,7 +3,7 @@ import { MillraceError } from "../../../../platform/error.ts";
 import type { Batch } from "../../../columns/batch.ts";
 import type { OpenSourceRequest, PollRequest, Position, SourceRange, StreamSource } from "../../../plan/table.ts";
 import type { ConnectorContext } from "../../connector.ts";
-import { type Log, parsePartitionKey } from "../log.ts";
+import { describePartition, type Log, parsePartitionKey } from "../log.ts";
 import { batchOfRun } from "../records/record-columns.ts";
 import type { RecordSlice } from "../records/record-slice.ts";
 import { walkRecords } from "../records/record-walk.ts";
@@ -43,9 +43,11 @@ export class KafkaSource implements StreamSource {
     this.#options = options;
     this.#request = request;
     this.#context = context;
-    this.#reader = new TopicReader(log, options, context.logger);
+    const logger =
+      request.queryName === undefined ? context.logger : context.logger.child({ query: request.queryName });
+    this.#reader = new TopicReader(log, options, logger);
     const group = options.groupId ?? `${options.groupIdPrefix}-${request.queryName ?? request.queryId}`;
-    this.#progress = new GroupProgress(log, group, context.logger);
+    this.#progress = new GroupProgress(log, group, logger);
   }
 
   async initialPosition(): Promise<Position> {
@@ -56,6 +58,10 @@ export class KafkaSource implements StreamSource {
     return this.#owned(await this.#reader.locate(LATEST, false));
   }
 
+  async writtenPosition(): Promise<Position> {
+    return this.#owned(await this.#reader.locate(LATEST, false, "read_uncommitted"));
+  }
+
   async poll(request: PollRequest): Promise<SourceRange> {
     const waiting = new AbortController();
     const stopWaiting = () => waiting.abort();
@@ -63,16 +69,26 @@ export class KafkaSource implements StreamSource {
     if (request.waitMs <= 0 || request.signal.aborted) stopWaiting();
     else if (request.waitMs < Infinity)
       void this.#context.clock.sleep(request.waitMs, waiting.signal).then(stopWaiting);
+    const look = (from: Position, isFirst: boolean) =>
+      this.#reader.patiently(
+        () => this.#look({ ...request, from }, waiting.signal, isFirst),
+        request.signal,
+        POLL_PATIENCE_MS,
+      );
+    const lookWhileBlocked = async (from: Position) => {
+      let range = await look(from, false);
+      while (!range.isFinal && range.found.blocked?.length) range = await look(range.found.from, false);
+      return range;
+    };
+    const { fetching = (wait) => wait } = this.#request;
     try {
-      for (let { from } = request, isFirst = true; ; isFirst = false) {
-        const range = await this.#reader.patiently(
-          () => this.#look({ ...request, from }, waiting.signal, isFirst),
-          request.signal,
-          POLL_PATIENCE_MS,
-        );
-        if (range.isFinal) return { ...range.found, lostRecords: this.#reader.loss.takeCount() };
-        from = range.found.from;
+      let range = await look(request.from, true);
+      while (!range.isFinal) {
+        const { from, blocked: [key] = [] } = range.found;
+        const obstacle = key && `a producer's open transaction in ${describePartition(parsePartitionKey(key))}`;
+        range = await (obstacle ? fetching(lookWhileBlocked(from), obstacle) : look(from, false));
       }
+      return { ...range.found, lostRecords: this.#reader.loss.takeCount() };
     } finally {
       request.signal.removeEventListener("abort", stopWaiting);
       stopWaiting();
@@ -138,8 +154,7 @@ export class KafkaSource implements StreamSource {
     const { subscription, prefetcher } = this.#reader;
     if (isFirst && (waiting.aborted || request.until !== undefined)) subscription.invalidate();
     const layout = await subscription.layout();
-    const isWanted = (key: string) => this.#owns(key) && subscription.selects(parsePartitionKey(key));
-    const from = await followVanished(request.from, layout, isWanted, this.#reader);
+    const from = await followVanished(request.from, layout, (key) => this.#owns(key), this.#reader);
     let cursors = await this.#seekAll({ ...request, from }, layout);
     const hasRecords = () => cursors.some((cursor) => cursor.available > 0);
     const isDone = () => request.until !== undefined && cursors.every((cursor) => cursor.position >= cursor.limit);
@@ -184,7 +199,7 @@ export class KafkaSource implements StreamSource {
       let offset: number | undefined = from.offsets[key];
       if (!this.#owns(key) || (until !== undefined && (offset ?? until.offsets[key]) === undefined)) continue;
       if (offset !== undefined && isReplaced(place.topic, from, layout)) {
-        loss.replaced(place, offset);
+        loss.replaced(place, offset, this.#request.owns !== undefined);
         offset = 0;
       } else if (cuts.has(key)) {
         loss.truncated(place, offset, cuts.get(key) as number);

@@ -86,14 +86,14 @@ export class TopicReader {
   }
 
   /** The position that `spec` names now. With `mustExist`, a selected topic that is missing is an error. */
-  async locate(spec: OffsetSpec, mustExist: boolean): Promise<Position> {
+  async locate(spec: OffsetSpec, mustExist: boolean, isolation = this.#isolation): Promise<Position> {
     this.subscription.invalidate();
     const isFirstContact = !this.subscription.isKnown;
     await this.patiently(() => this.subscription.layout(), this.#closed.signal);
     const resolve = async () => {
       const layout = await this.subscription.layout();
       if (mustExist) await this.subscription.checkComplete(layout);
-      const offsets = await resolveOffsets(this.#log, spec, [...layout.partitions.values()], this.#isolation);
+      const offsets = await resolveOffsets(this.#log, spec, [...layout.partitions.values()], isolation);
       return { offsets, identity: layout.identity, epochs: layout.epochs };
     };
     return this.patiently(resolve, this.#closed.signal, isFirstContact ? FIRST_CONTACT_MS : Infinity);
