@@ -5,7 +5,11 @@ import { showCatchUps } from "../../services/ingest/catch-up-display.ts";
 import { stackOf } from "../../services/ingest/guard/blame.ts";
 import { exitsWhileBlocked } from "../../services/ingest/guard/inspection.ts";
 import { patienceOf, SAME_SIGNAL_MS } from "../../services/ingest/guard/patience.ts";
-import { catchUnhandledErrors, UnhandledErrors } from "../../services/ingest/guard/unhandled-errors.ts";
+import {
+  catchUnhandledErrors,
+  reportUserExits,
+  UnhandledErrors,
+} from "../../services/ingest/guard/unhandled-errors.ts";
 import { startWatchdog } from "../../services/ingest/guard/watchdog.ts";
 import { openService, type ServiceOptions } from "../../services/query/service.ts";
 import type { IngestFlags, ServiceFlags, SqlFlags } from "../flags.ts";
@@ -49,6 +53,7 @@ function surviveUserErrors(logger: Logger): UnhandledErrors {
       process.exit(1);
     },
   );
+  reportUserExits(logger);
   return unhandled;
 }
 

@@ -6,7 +6,7 @@ import type { SupervisedQuery } from "./supervised-query.ts";
 /** Says when a query gets stuck, now and then that it still is, and when that is over. */
 export class StuckLog {
   readonly #logger: Logger;
-  readonly #told = new Map<SupervisedQuery, { readonly stuck: Stuck; readonly atMs: number }>();
+  readonly #told = new Map<SupervisedQuery, { readonly stuck: Stuck; readonly atMs: number; readonly run: unknown }>();
 
   constructor(logger: Logger) {
     this.#logger = logger;
@@ -18,12 +18,14 @@ export class StuckLog {
     if (stuck !== undefined) {
       const isSame = told?.stuck.step === stuck.step && told.stuck.subject === stuck.subject;
       if (isSame && performance.now() - told.atMs < REMINDER_MS) return;
-      this.#told.set(query, { stuck, atMs: performance.now() });
+      this.#told.set(query, { stuck, atMs: performance.now(), run: query.current });
       this.#logger.warn({ query: name, ...stuck }, `The query is stuck in the step ${stuck.step}: ${stuck.subject}`);
     } else if (told !== undefined && query.state !== "retrying") {
       // Each attempt during an outage enters its step anew, which is no progress.
       this.#told.delete(query);
-      const outcome = query.state === "running" || query.state === "starting" ? "moves again" : `is ${query.state}`;
+      const isGoing = query.state === "running" || query.state === "starting";
+      const isSameRun = told.stuck.step === "recover" || (told.run === query.current && query.state === "running");
+      const outcome = isGoing ? (isSameRun ? "moves again" : "starts anew") : `is ${query.state}`;
       this.#logger.info({ query: name, step: told.stuck.step }, `The query that was stuck ${outcome}`);
     }
   }

@@ -89,6 +89,7 @@ export default definePipeline((session) => {
         if (!isMainThread && text === "0") void Promise.reject(new Error("on a thread"));
         return text;
       }),
+    quitting: () => calling("quit", () => process.exit(3)),
     ownFault: () =>
       texts().writeStream.foreachBatch(() => {
         // With no `this`, Millrace's own code throws, and nothing of this file is on the stack.

@@ -46,6 +46,7 @@ describe.runIf(hasKafka)("a query that makes no progress", () => {
     const service = await site.start();
     for (const [name, stuck] of Object.entries(HELD)) await service.shows(name, { stuck });
     expect(await service.post("hook", "pause")).toMatchObject({ state: "paused", lag: 4 });
+    await service.logged(/given up, and the function given to foreachBatch still runs/, { query: "hook", batchId: 0 });
     expect(await service.stop()).toEqual({ code: 0, signal: null });
     await service.logged(/does not end/, { query: "unready", step: "recover" });
   });

@@ -59,6 +59,14 @@ describe.runIf(hasKafka)("an error that nothing handles", () => {
   });
 });
 
+it.runIf(hasKafka)("user code that ends the process is named", async () => {
+  const site = await plant("quitting");
+  const service = await site.start();
+  await site.add(1);
+  expect(await service.exited).toEqual({ code: 3, signal: null });
+  await service.logged(/the UDF `quit` at .* called process.exit/, { query: "quitting" });
+});
+
 describe.runIf(hasKafka)("user code that blocks a thread", () => {
   beforeAll(prepare);
 

@@ -7,10 +7,17 @@ import type { Connector } from "../connector.ts";
 import { heldTable, ownedBatches } from "../memory/held-table.ts";
 import { checkNotPartitioned } from "../memory/table-sink.ts";
 
+const LEFT_RUNNING =
+  "The batch is given up, and the function given to foreachBatch still runs. The next start calls it again with this " +
+  "batch id, perhaps before this call has ended.";
+
 /** Users' code cannot be interrupted, so a query that must stop leaves it behind. */
-function unlessAborted(work: Promise<void>, signal: AbortSignal): Promise<void> {
+function unlessAborted(work: Promise<void>, signal: AbortSignal, leave: () => void): Promise<void> {
   return new Promise((resolve, reject) => {
-    const abort = () => reject(signal.reason);
+    const abort = () => {
+      leave();
+      reject(signal.reason);
+    };
     signal.addEventListener("abort", abort);
     work.then(resolve, reject).finally(() => signal.removeEventListener("abort", abort));
   });
@@ -29,7 +36,7 @@ function userFailure(error: unknown, batchId: number): MillraceError {
 /** Hands each micro-batch to `handle` as a table, which may be read many times and is computed once. */
 export function foreachBatchConnector(handle: (rows: Table, batchId: number) => Promise<void>): Connector {
   return {
-    async writeStream(request) {
+    async writeStream(request, { logger }) {
       const { schema } = request;
       checkNotPartitioned("foreachBatch", request);
       parseOptions("foreachBatch", {}, request.options);
@@ -45,9 +52,11 @@ export function foreachBatchConnector(handle: (rows: Table, batchId: number) => 
             const table = heldTable(`micro-batch ${batchId}`, schema, () => batches);
             signal.throwIfAborted();
             const handled = asUserCode("the function given to foreachBatch", () => handle(table, batchId));
+            const leave = () => logger.warn({ query: request.queryName, batchId }, LEFT_RUNNING);
             await unlessAborted(
               handled.catch((error) => Promise.reject(userFailure(error, batchId))),
               signal,
+              leave,
             );
             committedBatchId = batchId;
           },

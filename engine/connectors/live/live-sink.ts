@@ -149,7 +149,11 @@ export class LiveSink implements Sink, StateStore {
   #checkSize(bytes: number): void {
     const { name, maxSizeBytes } = this.#settings;
     if (bytes > maxSizeBytes)
-      throw tableTooLarge(name, maxSizeBytes, "Set the option retention, write to delta instead");
+      throw tableTooLarge(
+        name,
+        maxSizeBytes,
+        "Set the option retention (and maxOffsetsPerTrigger, if one batch is too large), write to delta instead",
+      );
   }
 }
 

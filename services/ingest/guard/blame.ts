@@ -9,6 +9,8 @@ const OWN_FOLDERS = ["cli", "services", "entry", "engine", "schemas", "platform"
 /** A frame in a file. Those of Node itself, of built-in functions and of generated code do not match. */
 const FRAME = /^ +at (?:async )?(?:[^(\n]* \()?((?:file:\/\/)?(?:\/|[A-Z]:\\).*):(\d+):\d+\)?$/gm;
 
+const NO_RECORD = "No single record stands behind the call, so none can be set aside. Mend it, and the query resumes.";
+
 interface Frame {
   readonly whose: "own" | "library" | "user";
   readonly place: string;
@@ -57,7 +59,7 @@ export function describeError(error: unknown): { code: string; message: string }
   if (stack === undefined) return { code: "USER_CODE_FAILED", message };
   const raiser = framesOf(stack).find(({ whose }) => whose !== "library");
   if (raiser?.whose !== "user") return { code: "INTERNAL_ERROR", message };
-  return { code: "USER_CODE_FAILED", message: `The function at ${raiser.place} threw: ${message}` };
+  return { code: "USER_CODE_FAILED", message: `The function at ${raiser.place} threw: ${message}\n${NO_RECORD}` };
 }
 
 /** The fields that a log line gives an error. */

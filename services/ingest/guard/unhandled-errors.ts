@@ -3,6 +3,7 @@ import { MillraceError } from "../../../platform/error.ts";
 import type { Logger } from "../../../platform/logger.ts";
 import { currentOwner } from "../../../platform/user-code.ts";
 import { type Culprit, describeCulprit, isRaisedHere, stackOf, userPlaceIn } from "./blame.ts";
+import { exitsWhileBlocked } from "./inspection.ts";
 
 /** A UDF that leaves an error behind at every row would otherwise fill the log. */
 const REPEAT_MS = 10_000;
@@ -30,6 +31,16 @@ export function catchUnhandledErrors(report: (error: UnhandledError) => void, gi
   };
   process.on("unhandledRejection", (reason) => handle(reason, true));
   process.on("uncaughtException", (thrown) => handle(thrown, false));
+}
+
+/** Names the user's code that ends the process, and with it every query. Exit listeners run within its call. */
+export function reportUserExits(logger: Logger): void {
+  process.on("exit", (exitCode) => {
+    const culprit = { ...currentOwner(), at: userPlaceIn(new Error().stack) };
+    if (culprit.query === undefined || culprit.at === undefined || exitsWhileBlocked()) return;
+    const message = `Every query ends, since ${describeCulprit(culprit)} called process.exit. The next start replays the batch.`;
+    logger.error({ query: culprit.query, at: culprit.at, exitCode }, message);
+  });
 }
 
 interface Tally extends Pick<Culprit, "query" | "code"> {
