@@ -153,7 +153,8 @@ export class StreamTest<T = unknown> {
     this.#session = new Session({ openStorage: open, ...this.#options.session, kafka: this.log, clock: this.clock });
     this.#queries = [];
     try {
-      for (const [name, writer] of Object.entries(await this.#writers())) {
+      const writers = new Map(Object.entries(await this.#writers()));
+      for (const [name, writer] of this.#session.engine.local.declared.declare(writers)) {
         this.#queries.push(
           await writer
             .queryName(name)

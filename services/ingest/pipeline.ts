@@ -19,6 +19,7 @@ export interface PipelineSpec {
 export interface LoadedPipeline {
   readonly spec: PipelineSpec;
   readonly session: Session;
+  /** Each after those whose tables it reads. */
   readonly writers: ReadonlyMap<string, DataStreamWriter>;
 }
 
@@ -92,5 +93,6 @@ export async function loadPipeline(
   if (typeof module.default !== "function") {
     throw invalid(file, "needs a default export: `export default definePipeline((session) => ({ … }))`.");
   }
-  return { spec, session, writers: checkWriters(file, await module.default(session)) };
+  const writers = checkWriters(file, await module.default(session));
+  return { spec, session, writers: session.engine.local.declared.declare(writers) };
 }

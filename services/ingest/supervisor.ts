@@ -41,6 +41,8 @@ export class Supervisor {
   readonly #options: SupervisorOptions;
   readonly #patience: Patience;
   readonly #marks = new Map<string, PauseMark>();
+  /** Each query's first try, which follows those of the queries that it needs. */
+  readonly #attempts = new Map<string, Promise<void>>();
   readonly #stuckTimer: NodeJS.Timeout;
   readonly #pool: WorkerPool;
   readonly #group: ReplicaGroup | undefined;
@@ -133,12 +135,16 @@ export class Supervisor {
     const joined = this.#group?.join(new Map(this.queries.map(({ name, seat }) => [name, seat as Seat])));
     if (joined)
       await Promise.all(this.queries.map((query) => query.waitToStart("the group and its data directory", joined)));
-    const attempts = this.queries.map((query) => query.start());
-    await endsWithin(Promise.all(attempts), this.#patience.stuckMs);
+    const attempts = this.#attempts;
+    for (const query of this.queries) {
+      const needed = this.engine.local.declared.needsOf(query.name).map((name) => attempts.get(name));
+      attempts.set(query.name, needed.length === 0 ? query.start() : Promise.all(needed).then(() => query.start()));
+    }
+    await endsWithin(Promise.all(attempts.values()), this.#patience.stuckMs);
     const isUnstarted = (query: SupervisedQuery) => query.current === undefined && query.failure !== undefined;
     if (this.queries.every(isUnstarted)) throw failureOf(this.queries);
-    for (const [index, query] of this.queries.entries()) {
-      void attempts[index].then(() => {
+    for (const query of this.queries) {
+      void attempts.get(query.name)?.then(() => {
         if (!isUnstarted(query)) return;
         this.engine.logger.error({ query: query.name, ...describeCause(query.failure) }, "The query did not start");
       });
@@ -147,6 +153,7 @@ export class Supervisor {
 
   /** Waits for every query to end, and throws if any failed. */
   async drained(): Promise<void> {
+    await Promise.all(this.#attempts.values());
     await Promise.all(this.queries.map((query) => query.ended));
     const failed = this.queries.filter((query) => query.failure !== undefined);
     if (failed.length > 0) throw failureOf(failed);
@@ -199,7 +206,7 @@ export class Supervisor {
   async #startWriter(name: string, writer: DataStreamWriter, run: RunRequest): Promise<StreamingQuery> {
     const target = this.#targetOf(name, writer);
     if (this.engine.spark) return this.engine.spark.start(writer.query, target);
-    const request = { ...(await this.engine.local.startRequest(writer.query, target)), ...run };
+    const request = { ...(await this.engine.local.startRequest(writer.query, target)), ...run, isSupervised: true };
     return this.engine.streams.start(
       this.#pool.size === 0 ? request : withWorkers({ ...request, name }, this.#pool, this.engine),
     );

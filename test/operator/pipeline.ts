@@ -90,6 +90,26 @@ export default definePipeline((session) => {
         return text;
       }),
     quitting: () => calling("quit", () => process.exit(3)),
+    known: () =>
+      session.readStream
+        .format("kafka")
+        .options({ subscribe: TOPIC, startingOffsets: "earliest", maxOffsetsPerTrigger: 500 })
+        .load()
+        .selectExpr("string(value) text", "true is_known")
+        .writeStream.format("live")
+        .option("key", "text"),
+    enriched: () =>
+      texts()
+        .join(session.table("known"), "text", "left")
+        .selectExpr("count(is_known) known", "count(*) seen")
+        .writeStream.outputMode("complete")
+        .format("live"),
+    forwarded: () =>
+      texts()
+        .join(session.table("known"), "text")
+        .selectExpr("text value")
+        .writeStream.format("kafka")
+        .option("topic", `${TOPIC}-out`),
     ownFault: () =>
       texts().writeStream.foreachBatch(() => {
         // With no `this`, Millrace's own code throws, and nothing of this file is on the stack.

@@ -79,6 +79,7 @@ export async function plant(...queries: string[]) {
     },
     start: async (own: NodeJS.ProcessEnv = {}) =>
       operate(await startService(["run", PIPELINE], { env: { ...env, ...own } })),
+    explain: () => runCommand(["explain", PIPELINE], { env }),
     drain: () => runCommand(["run", PIPELINE, "--available-now", "--port", "0"], { env }),
   };
 }

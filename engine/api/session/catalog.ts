@@ -108,6 +108,12 @@ export class Catalog {
     );
   }
 
+  /** @internal The names that a query reads, through views too, which are not views themselves. */
+  tablesReadBy(query: Query): string[] {
+    const sources = [...this.#reachedFrom(query)].filter((each) => this.#viewOf(each) === undefined);
+    return sources.flatMap((each) => (each.kind === "table" ? each.name.join(".") : []));
+  }
+
   /** @internal Whether the program made this very request, in one of its views. */
   isReadByView(request: ReadRequest): boolean {
     const reads = (source: Source) => source.kind === "read" && source.request === request;

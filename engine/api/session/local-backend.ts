@@ -18,6 +18,7 @@ import type { StreamingQuery } from "../../streaming/query/streaming-query.ts";
 import type { StartRequest } from "../../streaming/start/request.ts";
 import type { Backend, BatchTarget, ExplainMode, Result, RunOptions, StreamTarget } from "../backend.ts";
 import { actionFaults } from "./action-faults.ts";
+import { DeclaredQueries } from "./declared-queries.ts";
 import type { Engine } from "./engine.ts";
 import { explainText } from "./explain.ts";
 import { RowCache } from "./row-cache.ts";
@@ -46,12 +47,14 @@ async function connectorFor<Direction extends keyof Connector>(
 
 /** Runs queries in this process. */
 export class LocalBackend implements Backend {
+  readonly declared: DeclaredQueries;
   readonly #engine: Engine;
   readonly #optimizes: boolean;
   readonly #cache: RowCache;
   readonly #running = new Set<AbortController>();
 
   constructor(engine: Engine, optimizes: boolean) {
+    this.declared = new DeclaredQueries(engine);
     this.#engine = engine;
     this.#optimizes = optimizes;
     this.#cache = new RowCache(engine.newBudget(), (plan) => this.#run(plan, {}));
@@ -134,7 +137,7 @@ export class LocalBackend implements Backend {
     const opened = new Map<ReadRequest, Promise<Table | StreamTable>>();
     return analyze(query, {
       settings: pins === undefined ? settings : { ...settings, pins },
-      findTable: (name) => catalog.findTable(name),
+      findTable: (name) => (catalog.isStreaming(query) ? this.declared.findForStream(name) : catalog.findTable(name)),
       tableNames: async () => (await catalog.listTables()).map((table) => table.name),
       findFunction: (name) => catalog.findFunction(name),
       functionNames: () => catalog.functionNames(),

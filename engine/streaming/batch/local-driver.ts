@@ -3,6 +3,7 @@ import { MillraceError, messageOf, OutageError } from "../../../platform/error.t
 import type { Logger } from "../../../platform/logger.ts";
 import type { Position, SourceRange, Table } from "../../plan/table.ts";
 import type { QueryDriver } from "../query/driver.ts";
+import { type FollowedTable, followedTablesOf } from "../query/followed-table.ts";
 import type { BatchReport, PlanStep, StreamingQueryProgress, StreamingQueryStatus } from "../query/progress.ts";
 import { RECOVERY } from "../query/watch.ts";
 import type { QueryHome } from "../recover/home.ts";
@@ -33,9 +34,12 @@ export class LocalDriver implements QueryDriver {
   readonly name: string | undefined;
   readonly logger: Logger;
   readonly isShared: boolean;
+  readonly follows: readonly FollowedTable[];
+  isDrained = false;
   readonly #definition: QueryDefinition;
   readonly #home: QueryHome;
   readonly #abort = new AbortController();
+  readonly #stopping = new AbortController();
   readonly #catchUps = new Set<CatchUp>();
   /** With `availableNow`, the catch-up that ends the query. Nothing past its target is read. */
   readonly #drain: CatchUp | undefined;
@@ -45,7 +49,6 @@ export class LocalDriver implements QueryDriver {
   #open: OpenRunner | undefined;
   #steps!: PlanStep;
   #wake = new AbortController();
-  #isStopping = false;
   #nextTriggerMs = 0;
   #lastBatchMs = Number.NEGATIVE_INFINITY;
   #outage: { readonly error: OutageError; readonly sinceMs: number; readonly attempts: number } | undefined;
@@ -56,10 +59,15 @@ export class LocalDriver implements QueryDriver {
     this.name = definition.name;
     this.logger = definition.logger;
     this.isShared = home.openSharedOutputs !== undefined;
+    this.follows = followedTablesOf(definition.plan);
     this.#definition = definition;
     this.#home = home;
     if (definition.schedule.drains) {
-      this.#drain = { trailingBatches: 0, done: () => this.stop() };
+      const done = () => {
+        this.isDrained = true;
+        this.stop();
+      };
+      this.#drain = { trailingBatches: 0, done };
       this.#catchUps.add(this.#drain);
     }
   }
@@ -96,7 +104,7 @@ export class LocalDriver implements QueryDriver {
   async run(report: (progress: StreamingQueryProgress) => void): Promise<void> {
     this.#report = report;
     try {
-      while (!this.#isStopping) {
+      while (!this.#stopping.signal.aborted) {
         this.#wake = new AbortController();
         try {
           await this.#step((this.#open ?? (await this.#recover())).runner);
@@ -129,7 +137,7 @@ export class LocalDriver implements QueryDriver {
 
   /** Lets the running batch finish. */
   stop(): void {
-    this.#isStopping = true;
+    this.#stopping.abort();
     this.#wake.abort();
   }
 
@@ -163,6 +171,7 @@ export class LocalDriver implements QueryDriver {
     const { signal } = this.#wake;
     if (runner.isBroken) await runner.settled();
     if (runner.hasUnfinished) {
+      if (this.follows.length > 0 && !(await this.#awaitTables())) return;
       this.#status = { message: "Replaying the last batch", isDataAvailable: true, isTriggerActive: true };
       return runner.replay();
     }
@@ -180,18 +189,36 @@ export class LocalDriver implements QueryDriver {
     const waitMs = isBehind ? EXPECTED_WAIT_MS : mustReport ? 0 : Number.POSITIVE_INFINITY;
     const fetchingAt = performance.now();
     const ranges = await this.#poll(runner, waitMs, dueAtMs - clock.nowMs());
-    if (this.#isStopping || runner.isBroken) return;
+    if (this.#stopping.signal.aborted || runner.isBroken) return;
     // Lost records are counted by a batch, though it may have no others.
     const hasNews = ranges.some((range) => hasRecords(range) || range.lostRecords > 0);
     if (!hasNews && clock.nowMs() < dueAtMs) return this.#idle(runner, ranges, catchUps);
 
     // Unless records were known to be waiting, the time went on waiting for them.
-    await this.#runBatch(runner, ranges, this.#status.isDataAvailable ? performance.now() - fetchingAt : 0);
+    const fetchMs = this.#status.isDataAvailable ? performance.now() - fetchingAt : 0;
+    if (this.follows.length > 0 && !(await this.#awaitTables())) return;
+    await this.#runBatch(runner, ranges, fetchMs);
     for (const catchUp of catchUps) {
       if (hasCaughtUp(runner, catchUp) && catchUp.trailingBatches++ === MOST_TRAILING_BATCHES) {
         await this.#finish(runner, catchUp);
       }
     }
+  }
+
+  /**
+   * Comes after a batch is cut, so that it meets every row that was in Kafka before its own records. Gives false if the
+   * query is stopped meanwhile.
+   */
+  async #awaitTables(): Promise<boolean> {
+    const { name, watch, schedule, isSupervised } = this.#definition;
+    const { signal } = this.#stopping;
+    const reader = { name, signal, awaitsRestarts: isSupervised && !schedule.drains };
+    for (const table of this.follows) {
+      const subject = `the table of the query ${table.writer.name}`;
+      this.#status = { ...this.#status, message: `Waiting for ${subject} to catch up`, isTriggerActive: true };
+      await watch.during("fetch", subject, table.caughtUp(reader));
+    }
+    return !signal.aborted;
   }
 
   async #runBatch(runner: BatchRunner, ranges: readonly SourceRange[], fetchMs: number): Promise<void> {
@@ -298,7 +325,7 @@ export class LocalDriver implements QueryDriver {
     const retryInMs = Math.min(LONGEST_BACKOFF_MS, FIRST_BACKOFF_MS * 2 ** attempts);
     logger.warn({ code: error.code, cause: messageOf(error), retryInMs }, "The query is waiting out an outage.");
     this.#wake = new AbortController();
-    if (!this.#isStopping) await clock.sleep(retryInMs, this.#wake.signal);
+    if (!this.#stopping.signal.aborted) await clock.sleep(retryInMs, this.#wake.signal);
   }
 }
 

@@ -1,5 +1,6 @@
 import type { Logger } from "../../../platform/logger.ts";
 import type { Table } from "../../plan/table.ts";
+import type { FollowedTable } from "./followed-table.ts";
 import type { PlanStep, StreamingQueryProgress, StreamingQueryStatus } from "./progress.ts";
 
 /** What runs the batches behind a `StreamingQuery`, in this process or elsewhere. */
@@ -15,6 +16,10 @@ export interface QueryDriver {
   readonly table?: Table;
   /** Whether it reads only its share of the partitions, when it has one. */
   readonly isShared?: boolean;
+  /** The tables of other queries that it reads. */
+  readonly follows?: readonly FollowedTable[];
+  /** Whether it has ended by itself, having read all that its trigger asked for. */
+  readonly isDrained?: boolean;
   /** The batches of this run from before this process knew of it. */
   readonly earlierProgress?: readonly StreamingQueryProgress[];
   /** Settles when the query has ended and holds nothing open. */

@@ -5,6 +5,7 @@ import { splitOptions } from "../start/options.ts";
 import type { StartRequest, StreamingContext } from "../start/request.ts";
 import { prepareQuery } from "../start/start.ts";
 import type { QueryDriver } from "./driver.ts";
+import { FollowedTable } from "./followed-table.ts";
 import type { StreamingQueryProgress } from "./progress.ts";
 import { StreamingQuery } from "./streaming-query.ts";
 
@@ -32,7 +33,8 @@ export class StreamingQueryManager {
   readonly #starting = new Set<Promise<unknown>>();
   readonly #namesInUse = new Set<string>();
   /** A stopped query's table stays readable until another query takes its name. */
-  readonly #tables = new Map<string, Table>();
+  readonly #writers = new Map<string, StreamingQuery>();
+  readonly #onStart = new Set<() => void>();
   readonly #listeners = new Set<StreamingQueryListener>();
 
   /** @internal */
@@ -86,14 +88,39 @@ export class StreamingQueryManager {
 
   /** @internal A query's table, or `system.bad_records`. */
   table(name: string): Table | undefined {
-    const folded = this.#fold(name);
-    if (folded === this.#badRecords.name) return this.#badRecords;
-    return this.#tables.get(name) ?? [...this.#tables].find(([each]) => this.#fold(each) === folded)?.[1];
+    return this.#fold(name) === this.#badRecords.name ? this.#badRecords : this.#writerOf(name)?.table;
   }
 
   /** @internal */
   tableNames(): string[] {
-    return [...this.#tables.keys(), this.#badRecords.name];
+    return [...this.#writers.keys(), this.#badRecords.name];
+  }
+
+  /** @internal What a stream reads in place of `table`, which is or will be that of the query `name`. */
+  followed(name: string, table: Table): Table {
+    if (table.version === undefined || table === this.#badRecords) return table;
+    return new FollowedTable(table, {
+      name: this.#writerOf(name)?.name ?? name,
+      run: () => this.#writerOf(name),
+      nextRun: (signal) => this.#nextStart(signal),
+    });
+  }
+
+  #writerOf(name: string): StreamingQuery | undefined {
+    const folded = this.#fold(name);
+    return this.#writers.get(name) ?? [...this.#writers].find(([each]) => this.#fold(each) === folded)?.[1];
+  }
+
+  #nextStart(signal: AbortSignal): Promise<void> {
+    return new Promise((resolve) => {
+      const finish = () => {
+        this.#onStart.delete(finish);
+        signal.removeEventListener("abort", finish);
+        resolve();
+      };
+      this.#onStart.add(finish);
+      signal.addEventListener("abort", finish);
+    });
   }
 
   async #follow(name: string | undefined, prepare: () => Promise<QueryDriver>): Promise<StreamingQuery> {
@@ -111,7 +138,8 @@ export class StreamingQueryManager {
     try {
       const query = new StreamingQuery(await prepare(), events);
       if (query.isActive) this.#active.add(query);
-      if (name !== undefined && query.table !== undefined) this.#tables.set(name, query.table);
+      if (name !== undefined && query.table !== undefined) this.#writers.set(name, query);
+      for (const finish of this.#onStart) finish();
       this.#tell((listener) => listener.onQueryStarted?.({ id: query.id, runId: query.runId, name }));
       return query;
     } catch (error) {

@@ -3,6 +3,7 @@ import { MillraceError, messageOf } from "../../../platform/error.ts";
 import { explainTree } from "../../plan/explain.ts";
 import type { Table } from "../../plan/table.ts";
 import type { QueryDriver } from "./driver.ts";
+import type { FollowedTable } from "./followed-table.ts";
 import type { PlanStep, StreamingQueryProgress, StreamingQueryStatus } from "./progress.ts";
 
 const RECENT_PROGRESS = 100;
@@ -86,6 +87,16 @@ export class StreamingQuery {
     return this.#driver.isShared === true;
   }
 
+  /** @internal */
+  get isDrained(): boolean {
+    return this.#driver.isDrained === true;
+  }
+
+  /** @internal */
+  get follows(): readonly FollowedTable[] {
+    return this.#driver.follows ?? [];
+  }
+
   explainString(): string {
     return explainTree(
       this.plan,
@@ -100,17 +111,23 @@ export class StreamingQuery {
 
   /** Resolves once all that the sources hold now is committed, without waiting for a trigger. Rejects if the query fails. */
   async processAllAvailable(): Promise<void> {
-    if (this.#isActive) {
-      await new Promise<void>((resolve) => {
-        const finish = () => {
-          this.#onEnd.delete(finish);
-          resolve();
-        };
-        this.#onEnd.add(finish);
-        void this.#driver.catchUp().then(finish);
-      });
-    }
+    await this.caughtUp();
     if (this.#exception !== undefined) throw this.#exception;
+  }
+
+  /** @internal As `processAllAvailable`, but it also resolves when the query fails or `signal` aborts. */
+  async caughtUp(signal?: AbortSignal): Promise<void> {
+    if (!this.#isActive) return;
+    await new Promise<void>((resolve) => {
+      const finish = () => {
+        this.#onEnd.delete(finish);
+        signal?.removeEventListener("abort", finish);
+        resolve();
+      };
+      this.#onEnd.add(finish);
+      signal?.addEventListener("abort", finish);
+      void this.#driver.catchUp().then(finish);
+    });
   }
 
   /** Whether the query ended within `timeoutMs`. Rejects if it failed. */

@@ -9,6 +9,8 @@ export interface Share {
   readonly count: number;
   /** The leader holds the checkpoint, and runs alone a query that cannot be shared. */
   readonly leads: boolean;
+  /** Set when the leader must run all of the query, because a table in its memory links that to another. */
+  readonly isWhole?: true;
 }
 
 /** Another process has the query for now. */

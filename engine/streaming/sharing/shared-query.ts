@@ -25,9 +25,10 @@ const NO_LEASE: Lease = { async verify() {}, async release() {} };
  * The leader fences an earlier leader at once, since the group has given that one up, and waits for anyone else.
  * The others go ahead only with a query that their leader has shared out.
  */
-export async function leaseInGroup(storage: Storage, { group, leads }: Share): Promise<Lease> {
+export async function leaseInGroup(storage: Storage, { group, leads, isWhole }: Share): Promise<Lease> {
   if (!leads) {
-    if ((await readSharedRecord(storage)) !== undefined && (await lastOwner(storage))?.group === group) return NO_LEASE;
+    const isShared = !isWhole && (await readSharedRecord(storage)) !== undefined;
+    if (isShared && (await lastOwner(storage))?.group === group) return NO_LEASE;
     throw new StandingBy("Another replica runs the query");
   }
   const keepsIt: OwnerCheck = async (owner) => owner.group !== group && ownerIsRunning(owner, storage);
@@ -50,7 +51,8 @@ export async function withSharing(
   let record = await readSharedRecord(storage);
   if (record === undefined) {
     if (share === undefined) return [definition, home];
-    const reason = obstacle ?? (definition.schedule.drains ? "its trigger is availableNow" : undefined);
+    const link = share.isWhole && "it reads another query's table";
+    const reason = obstacle ?? link ?? (definition.schedule.drains ? "its trigger is availableNow" : undefined);
     if (reason !== undefined) {
       definition.logger.info({}, `This replica runs the whole query, since ${reason}.`);
       return [definition, home];
@@ -60,7 +62,8 @@ export async function withSharing(
   const { queryId, sink } = record;
   const change = obstacle ?? (sink === definition.sink.name ? undefined : `its sink is ${definition.sink.name}`);
   if (change !== undefined) throw incompatible(storage.location, `its position is kept in ${sink}, and now ${change}`);
-  const owns = share && ((key: string, number: number) => ownsPartition(share, queryId, key, number));
+  const part = share?.isWhole ? undefined : share;
+  const owns = part && ((key: string, number: number) => ownsPartition(part, queryId, key, number));
   // Only the holder of the checkpoint may record what analysis has pinned.
   const starts = share?.leads === false ? async () => [record.base] : home.starts;
   return [

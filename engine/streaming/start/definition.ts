@@ -28,6 +28,7 @@ export interface QueryDefinition {
   readonly faultPolicy: FaultPolicy;
   readonly badRecords: BadRecordTable;
   readonly watch: QueryWatch;
+  readonly isSupervised: boolean;
   /** Set when it reads only some of the partitions. */
   readonly owns?: OpenSourceRequest["owns"];
   readonly memoryLimitBytes: number;

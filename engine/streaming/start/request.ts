@@ -35,6 +35,8 @@ export interface StartRequest {
   /** Set when this process is one of a group of replicas. */
   readonly share?: Share;
   readonly watch?: QueryWatch;
+  /** Whether a service keeps the session's queries running, so that one which has ended will be back. */
+  readonly isSupervised?: boolean;
   /** Loads the state, which makes a table readable and the position known, and then ends without running a batch. */
   readonly onlyRecovers?: boolean;
 }

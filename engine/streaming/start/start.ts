@@ -92,6 +92,7 @@ async function define(request: WatchedRequest, plan: Plan, named: Named, setting
     faultPolicy: { queryLabel: label, deadLetterTopic, lateRecordsTopic, log: new FaultLog(logger, clock) },
     badRecords,
     watch: request.watch,
+    isSupervised: request.isSupervised === true,
     memoryLimitBytes,
     clock,
     logger,

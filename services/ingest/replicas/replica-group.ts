@@ -64,14 +64,20 @@ export class ReplicaGroup {
       {
         assigned: (assignment) => {
           for (const [query, seat] of seats) {
-            const share = assignment?.shares.find((each) => each.query === query);
-            seat.assign(share && { ...share, group: name });
+            const [first, ...others] = this.#dealtWith(query);
+            const share = assignment?.shares.find((each) => each.query === first);
+            seat.assign(share && { ...share, group: name, ...(others.length > 0 && { isWhole: true }) });
           }
           this.#assigned(assignment);
         },
         troubled: (error) => this.#troubled(error),
       },
     );
+  }
+
+  /** These all go where the first of them is dealt. */
+  #dealtWith(query: string): string[] {
+    return this.#engine.local.declared.companionsOf(query);
   }
 
   #assigned(assignment: Assignment | undefined): void {
@@ -84,7 +90,10 @@ export class ReplicaGroup {
       const remedy = "Give them all one --data-dir on shared storage, such as an s3:// prefix.";
       this.#troubled(new MillraceError("DATA_DIR_NOT_SHARED", `${problem} ${remedy}`));
     } else {
-      const leads = assignment.shares.filter((share) => share.leads).map(({ query }) => query);
+      const led = assignment.shares.filter((share) => share.leads).map(({ query }) => query);
+      const leads = assignment.shares
+        .map(({ query }) => query)
+        .filter((query) => led.includes(this.#dealtWith(query)[0]));
       logger.info({ group, replicas: assignment.shares[0].count, leads }, "Joined the group");
       this.#first?.resolve();
       this.#first = undefined;

@@ -10,7 +10,7 @@ export interface Application {
 }
 
 export interface Assignment {
-  readonly shares: readonly (Omit<Share, "group"> & { readonly query: string })[];
+  readonly shares: readonly (Omit<Share, "group" | "isWhole"> & { readonly query: string })[];
   /** Set for a replica whose data directory is not that of the others. It gets no shares. */
   readonly hasOtherStorage?: true;
 }
