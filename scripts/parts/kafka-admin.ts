@@ -41,6 +41,17 @@ export async function until(
   }
 }
 
+/** A broker under ZooKeeper has started before it knows the controller and the other brokers. */
+export async function untilInformed(brokers: string): Promise<void> {
+  const all = brokers.split(",");
+  for (const broker of all) {
+    await until(`${broker} knows its cluster`, async () => {
+      const cluster = await withAdmin(broker, (admin) => admin.describeCluster());
+      return cluster.controller !== null && cluster.brokers.length === all.length;
+    });
+  }
+}
+
 /** Resolves once the topic has `partitions` partitions whose leaders answer. */
 export function untilLed(admin: Admin, topic: string, partitions: number): Promise<void> {
   // Asking for a missing topic by name would create it.

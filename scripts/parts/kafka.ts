@@ -5,6 +5,7 @@ import { tmpdir } from "node:os";
 import { delimiter, join } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
 import { promisify } from "node:util";
+import { untilInformed } from "./kafka-admin.ts";
 import { type KafkaSecurity, SCRAM_USERS, secureListeners } from "./kafka-security.ts";
 import {
   REGISTRATION_LINGERS_MS,
@@ -194,6 +195,7 @@ export async function startKafka({
     const formatOne = (file: string) => promisify(execFile)("java", [...QUICK_JVM, ...java, ...format, "-c", file]);
     await (keeper?.start() ?? Promise.all(files.map(formatOne)));
     await Promise.all(nodes.map((node) => node.start()));
+    if (zooKeeper) await untilInformed(kafka.brokers);
     return kafka;
   } catch (error) {
     await kafka.stop();
