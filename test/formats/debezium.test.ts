@@ -85,3 +85,12 @@ test.each([
   expect((await read([record])).logged).toEqual([expect.stringMatching(cause)]);
   await expect(read([record], "'mode', 'FAILFAST'")).rejects.toThrow(cause);
 });
+
+test.each([
+  ["STRING", "__debezium_unavailable_value"],
+  ["BINARY", "X19kZWJleml1bV91bmF2YWlsYWJsZV92YWx1ZQ=="],
+])("warns of the stand-in for a long %s that did not change", async (type, note) => {
+  const events = [JSON.stringify({ op: "u", after: { id: 1, note } })];
+  const { logged } = await readTopic(events, `from_debezium(value, 'id INT, note ${type}').after`);
+  expect(logged).toEqual([expect.stringMatching(/`after.note`.*REPLICA IDENTITY/)]);
+});

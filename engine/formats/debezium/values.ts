@@ -33,6 +33,17 @@ type Convert = (node: JsonNode, schema: ConnectSchema | undefined) => Value;
 const NANOS_PER_UNIT = { millis: 1e6, micros: 1e3, nanos: 1 };
 const MAX_DECIMAL_TEXT = 256;
 
+/** Debezium's default stand-in for a long value that an update left alone, and that the database's log leaves out. */
+const UNAVAILABLE = "__debezium_unavailable_value";
+const UNAVAILABLE_BYTES = Buffer.from(UNAVAILABLE).toString("base64");
+
+function unavailableWarning(path: string): string {
+  return (
+    `An event has ${UNAVAILABLE} for \`${path}\`, in place of a long value that did not change. Written to a table, ` +
+    "it overwrites that value. On PostgreSQL, set the source table's REPLICA IDENTITY to FULL."
+  );
+}
+
 /** As milliseconds, a smaller number is before the year 10000. As microseconds, a larger one is after 1978. */
 const MILLIS_BOUND = 2.54e14;
 
@@ -66,6 +77,7 @@ export class ValueReaders {
     const convert = this.#converter(path, type, kept);
     return (node, schema) => {
       if (node === undefined || node === null) return null;
+      if (node === UNAVAILABLE || node === UNAVAILABLE_BYTES) this.#notes.warnings.add(unavailableWarning(path));
       const value = convert(node, schema);
       if (value === null) this.#notes.misfit ??= this.#misfit(path, type, node);
       return value;
