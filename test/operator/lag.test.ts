@@ -41,6 +41,7 @@ describe.runIf(hasKafka)("lag", () => {
     await site.add(50);
     const subject = expect.stringContaining(`open transaction in topic ${site.topic}, partition 0`);
     await service.shows("healthy", { lag: 26, stuck: { step: "fetch", subject } });
+    await service.logged(/is stuck in the step fetch: .*open transaction/);
     await transaction.commit();
     await service.shows("healthy", { lag: 0, totals: { inputRecords: 51 } });
     await service.logged(/moves again/);
