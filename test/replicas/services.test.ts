@@ -89,7 +89,10 @@ describe.runIf(hasKafka)("replicas on Kafka", () => {
       message: expect.stringContaining("has not heard from the group"),
     });
     await produce();
-    await eventually(() => totalAt(heir)).toMatchObject({ totals: { inputRecords: 16 }, restarts: 0 });
+    // Either replica may commit the first batch, so only the table says that all of both is there.
+    const reader = await started({ pipeline: {}, ingest: { url: heir.url } });
+    await eventually(() => reader.rows("SELECT n FROM total")).toEqual([{ n: 16 }]);
+    await eventually(() => totalAt(heir)).toMatchObject({ state: "running", lag: 0, restarts: 0 });
 
     mend();
     await heir.stop();
