@@ -1,5 +1,6 @@
 import { onTestFinished } from "vitest";
 import { type DataFrame, Session, type SessionOptions, type StreamingQuery } from "../../entry/index.ts";
+import { EmbeddedLog } from "../../entry/testing.ts";
 import { MemoryStorage } from "../../platform/storage/memory.ts";
 import type { Storage } from "../../platform/storage/storage.ts";
 import { subfolder } from "../../platform/storage/subfolder.ts";
@@ -61,4 +62,17 @@ export function copying(kafka: SessionOptions["kafka"], input: string, format: s
     return query;
   }
   return { disk, lines, newSession, start, drain };
+}
+
+/** The same on an embedded log, whose topic `in` has one partition. */
+export function copyingEmbedded(format: string, target: Run["options"]) {
+  const log = new EmbeddedLog();
+  log.createTopic("in");
+  const add = (...values: string[]) =>
+    log.append(
+      "in",
+      values.map((value) => ({ value })),
+    );
+  const valuesOf = (topic: string) => log.read(topic).map(({ value }) => String(value));
+  return { log, add, valuesOf, ...copying(log, "in", format, target) };
 }

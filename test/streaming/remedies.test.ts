@@ -2,21 +2,14 @@ import { expect, it } from "vitest";
 import { type Log, OPEN_LOG } from "../../engine/connectors/kafka/log.ts";
 import { AT } from "../../engine/connectors/kafka/records/batch-header.ts";
 import { batchesIn } from "../../engine/connectors/kafka/records/batch-scan.ts";
-import { EmbeddedLog } from "../../entry/testing.ts";
-import { copying, type Run } from "./copying.ts";
+import type { EmbeddedLog } from "../../entry/testing.ts";
+import { copyingEmbedded, type Run } from "./copying.ts";
 
 /** Each of these stops a query, and then does as its message says. */
 
 function setUp(format = "kafka", options: Run["options"] = { topic: "out" }) {
-  const log = new EmbeddedLog();
-  log.createTopic("in");
-  const add = (...values: string[]) =>
-    log.append(
-      "in",
-      values.map((value) => ({ value })),
-    );
-  const written = () => log.read("out").map(({ value }) => String(value));
-  return { log, add, written, ...copying(log, "in", format, options) };
+  const world = copyingEmbedded(format, options);
+  return { ...world, written: () => world.valuesOf("out") };
 }
 
 /** The log, with one byte changed in the batch of `in` that starts at offset 1. */

@@ -3,23 +3,15 @@ import { type Log, OPEN_LOG } from "../../engine/connectors/kafka/log.ts";
 import { BatchSize } from "../../engine/streaming/batch/batch-size.ts";
 import { claimCheckpoint } from "../../engine/streaming/checkpoint/ownership.ts";
 import { type DataFrame, type Session, t } from "../../entry/index.ts";
-import { EmbeddedLog, ManualClock } from "../../entry/testing.ts";
+import { type EmbeddedLog, ManualClock } from "../../entry/testing.ts";
 import { OutageError } from "../../platform/error.ts";
 import { subfolder } from "../../platform/storage/subfolder.ts";
-import { copying, type Run } from "./copying.ts";
+import { copyingEmbedded, type Run } from "./copying.ts";
 
 /** What becomes of a batch that was cut off, when its second run would go differently. */
 
 function setUp(format = "kafka", options: Run["options"] = { topic: "out", deadLetterTopic: "dead" }) {
-  const log = new EmbeddedLog();
-  log.createTopic("in");
-  const add = (...values: string[]) =>
-    log.append(
-      "in",
-      values.map((value) => ({ value })),
-    );
-  const valuesOf = (topic: string) => log.read(topic).map(({ value }) => String(value));
-  return { log, add, valuesOf, ...copying(log, "in", format, options) };
+  return copyingEmbedded(format, options);
 }
 
 const failingOn = (bad: string) => (rows: DataFrame, session: Session) => {
