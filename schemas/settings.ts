@@ -8,3 +8,8 @@ export interface SqlSettings {
 }
 
 export const DEFAULT_SQL_SETTINGS: SqlSettings = { timeZone: "UTC", ansi: true, caseSensitive: false };
+
+/** The form of a name under which it equals those that mean the same. */
+export function foldName(name: string, { caseSensitive }: Pick<SqlSettings, "caseSensitive">): string {
+  return caseSensitive ? name : name.toLowerCase();
+}

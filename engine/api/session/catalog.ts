@@ -1,6 +1,6 @@
 import { MillraceError } from "../../../platform/error.ts";
 import { didYouMean } from "../../../platform/suggest.ts";
-import type { SqlSettings } from "../../../schemas/settings.ts";
+import { foldName, type SqlSettings } from "../../../schemas/settings.ts";
 import type { FunctionDefinition } from "../../functions/definition.ts";
 import { builtinFunctions } from "../../functions/registry.ts";
 import type { SqlFunction } from "../../plan/analyzer/context.ts";
@@ -169,6 +169,6 @@ export class Catalog {
   }
 
   #fold(name: string): string {
-    return this.#settings.caseSensitive ? name : name.toLowerCase();
+    return foldName(name, this.#settings);
   }
 }

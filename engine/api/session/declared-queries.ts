@@ -1,4 +1,5 @@
 import { MillraceError } from "../../../platform/error.ts";
+import { foldName } from "../../../schemas/settings.ts";
 import type { Query } from "../../plan/syntax/query.ts";
 import type { Table } from "../../plan/table.ts";
 import { checkQuery } from "../../streaming/start/check.ts";
@@ -72,7 +73,7 @@ export class DeclaredQueries {
   }
 
   #named(table: string): string | undefined {
-    const fold = (name: string) => (this.#engine.settings.caseSensitive ? name : name.toLowerCase());
+    const fold = (name: string) => foldName(name, this.#engine.settings);
     return [...this.#writers.keys()].find((name) => fold(name) === fold(table));
   }
 }

@@ -1,5 +1,6 @@
 import type { StructType } from "../../../schemas/data-type.ts";
 import { quoteName } from "../../../schemas/ddl.ts";
+import { foldName } from "../../../schemas/settings.ts";
 import { toSparkJson } from "../../../schemas/spark-json.ts";
 import { heldTable } from "../../connectors/memory/held-table.ts";
 import type { SqlFunction } from "../../plan/analyzer/context.ts";
@@ -129,7 +130,7 @@ export class Translation {
   }
 
   #fold(name: string): string {
-    return this.#context.settings.caseSensitive ? name : name.toLowerCase();
+    return foldName(name, this.#context.settings);
   }
 
   #readOf(request: ReadRequest): Message {

@@ -1,4 +1,5 @@
 import { MillraceError, messageOf } from "../../../platform/error.ts";
+import { foldName } from "../../../schemas/settings.ts";
 import type { Table } from "../../plan/table.ts";
 import { BadRecordTable } from "../faults/bad-record-table.ts";
 import { splitOptions } from "../start/options.ts";
@@ -8,6 +9,7 @@ import type { QueryDriver } from "./driver.ts";
 import { FollowedTable } from "./followed-table.ts";
 import type { StreamingQueryProgress } from "./progress.ts";
 import { StreamingQuery } from "./streaming-query.ts";
+import { Waiters } from "./waiters.ts";
 
 /** Hears of every query in a session. What a listener throws is logged, and stops nothing. */
 export interface StreamingQueryListener {
@@ -34,7 +36,7 @@ export class StreamingQueryManager {
   readonly #namesInUse = new Set<string>();
   /** A stopped query's table stays readable until another query takes its name. */
   readonly #writers = new Map<string, StreamingQuery>();
-  readonly #onStart = new Set<() => void>();
+  readonly #onStart = new Waiters();
   readonly #listeners = new Set<StreamingQueryListener>();
 
   /** @internal */
@@ -102,25 +104,13 @@ export class StreamingQueryManager {
     return new FollowedTable(table, {
       name: this.#writerOf(name)?.name ?? name,
       run: () => this.#writerOf(name),
-      nextRun: (signal) => this.#nextStart(signal),
+      nextRun: (signal) => this.#onStart.next(signal),
     });
   }
 
   #writerOf(name: string): StreamingQuery | undefined {
     const folded = this.#fold(name);
     return this.#writers.get(name) ?? [...this.#writers].find(([each]) => this.#fold(each) === folded)?.[1];
-  }
-
-  #nextStart(signal: AbortSignal): Promise<void> {
-    return new Promise((resolve) => {
-      const finish = () => {
-        this.#onStart.delete(finish);
-        signal.removeEventListener("abort", finish);
-        resolve();
-      };
-      this.#onStart.add(finish);
-      signal.addEventListener("abort", finish);
-    });
   }
 
   async #follow(name: string | undefined, prepare: () => Promise<QueryDriver>): Promise<StreamingQuery> {
@@ -139,7 +129,7 @@ export class StreamingQueryManager {
       const query = new StreamingQuery(await prepare(), events);
       if (query.isActive) this.#active.add(query);
       if (name !== undefined && query.table !== undefined) this.#writers.set(name, query);
-      for (const finish of this.#onStart) finish();
+      this.#onStart.wake();
       this.#tell((listener) => listener.onQueryStarted?.({ id: query.id, runId: query.runId, name }));
       return query;
     } catch (error) {
@@ -163,7 +153,7 @@ export class StreamingQueryManager {
   }
 
   #fold(name: string): string {
-    return this.#context.settings.caseSensitive ? name : name.toLowerCase();
+    return foldName(name, this.#context.settings);
   }
 
   #tell(call: (listener: StreamingQueryListener) => unknown): void {

@@ -5,6 +5,7 @@ import type { Table } from "../../plan/table.ts";
 import type { QueryDriver } from "./driver.ts";
 import type { FollowedTable } from "./followed-table.ts";
 import type { PlanStep, StreamingQueryProgress, StreamingQueryStatus } from "./progress.ts";
+import { Waiters } from "./waiters.ts";
 
 const RECENT_PROGRESS = 100;
 const STOP_TIMEOUT_MS = 30_000;
@@ -31,8 +32,7 @@ export class StreamingQuery {
   readonly #driver: QueryDriver;
   readonly #events: QueryEvents;
   readonly #recent: StreamingQueryProgress[];
-  /** Called when the query ends. A promise to race against would hold on to every finished wait. */
-  readonly #onEnd = new Set<() => void>();
+  readonly #onEnd = new Waiters();
   readonly #ended: Promise<void>;
   #isActive = true;
   #exception: Error | undefined;
@@ -117,17 +117,7 @@ export class StreamingQuery {
 
   /** @internal As `processAllAvailable`, but it also resolves when the query fails or `signal` aborts. */
   async caughtUp(signal?: AbortSignal): Promise<void> {
-    if (!this.#isActive) return;
-    await new Promise<void>((resolve) => {
-      const finish = () => {
-        this.#onEnd.delete(finish);
-        signal?.removeEventListener("abort", finish);
-        resolve();
-      };
-      this.#onEnd.add(finish);
-      signal?.addEventListener("abort", finish);
-      void this.#driver.catchUp().then(finish);
-    });
+    if (this.#isActive) await this.#onEnd.next(signal, this.#driver.catchUp());
   }
 
   /** Whether the query ended within `timeoutMs`. Rejects if it failed. */
@@ -162,7 +152,7 @@ export class StreamingQuery {
     }
     this.#isActive = false;
     this.#events.terminated(this);
-    for (const finish of this.#onEnd) finish();
+    this.#onEnd.wake();
   }
 
   #record(progress: StreamingQueryProgress): void {

@@ -5,6 +5,7 @@ import type { Table } from "../../../engine/plan/table.ts";
 import { MillraceError } from "../../../platform/error.ts";
 import type { StructType } from "../../../schemas/data-type.ts";
 import { parseSchema } from "../../../schemas/ddl.ts";
+import { foldName } from "../../../schemas/settings.ts";
 import { memoize } from "../../../schemas/values/memoize.ts";
 import type { TableInfo, TableScan } from "../../ingest/ingest.ts";
 
@@ -24,7 +25,7 @@ export interface TableSource {
 
 /** Gives `engine` the service's tables. A Delta table is read from its files if they are in reach. */
 export function serveTables(engine: Engine, source: TableSource): void {
-  const fold = (name: string) => (engine.settings.caseSensitive ? name : name.toLowerCase());
+  const fold = (name: string) => foldName(name, engine.settings);
   const throughOwner = ({ name, kind, ddl, rows }: TableInfo): Table => {
     const schema = schemaOfTable(ddl);
     return {
