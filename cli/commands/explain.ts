@@ -1,4 +1,5 @@
 import type { ExplainMode } from "../../engine/api/backend.ts";
+import { explainStream } from "../../engine/api/session/explain.ts";
 import { checkQuery } from "../../engine/streaming/start/check.ts";
 import type { StartRequest } from "../../engine/streaming/start/request.ts";
 import { MillraceError } from "../../platform/error.ts";
@@ -6,8 +7,10 @@ import { createLogger } from "../../platform/logger.ts";
 import { loadPipeline } from "../../services/ingest/pipeline.ts";
 import type { SourceFlags } from "../flags.ts";
 
-async function sinkNameOf(request: StartRequest): Promise<string> {
-  return (await checkQuery(request, await request.analyze(new Map()))).sink.name;
+async function explainLocal(request: StartRequest, mode: ExplainMode): Promise<string> {
+  const analyzed = await request.analyze(new Map());
+  const checked = await checkQuery(request, analyzed);
+  return `${checked.sink.name}, in ${checked.output.outputMode} mode\n${await explainStream(analyzed, checked, mode)}`;
 }
 
 /** Checks all that can be checked without starting: names, types, options, and whether each plan fits its mode. */
@@ -21,12 +24,10 @@ export async function explain(
     try {
       const target = writer.target({ queryName: name });
       await spark?.checkStream(writer.query, target);
-      const sink = spark
-        ? `${target.format} on Spark`
-        : await sinkNameOf(await local.startRequest(writer.query, target));
-      console.log(
-        `${name}: to ${sink}, in ${target.outputMode ?? "append"} mode\n${await backend.explain(writer.query, mode)}`,
-      );
+      const text = spark
+        ? `${target.format} on Spark, in ${target.outputMode ?? "append"} mode\n${await backend.explain(writer.query, mode)}`
+        : await explainLocal(await local.startRequest(writer.query, target), mode);
+      console.log(`${name}: to ${text}`);
     } catch (error) {
       throw error instanceof MillraceError ? new MillraceError(error.code, `${name}: ${error.message}`) : error;
     }

@@ -17,6 +17,8 @@ export interface Batch {
   readonly length: number;
   readonly columns: readonly Column[];
   readonly origin?: Origin;
+  /** Set in a changing table when the rows are taken back: each cancels an equal row of an earlier micro-batch. */
+  readonly retracts?: boolean;
 }
 
 export function batchOf(types: readonly DataType[], rows: readonly (readonly Value[])[]): Batch {
@@ -38,7 +40,7 @@ export function rowsOf(batch: Batch): Value[][] {
 
 export function takeBatch(batch: Batch, rows: Int32Array): Batch {
   const columns = batch.columns.map((column) => takeColumn(column, rows));
-  return { length: rows.length, columns, origin: takeOrigin(batch.origin, rows) };
+  return { length: rows.length, columns, origin: takeOrigin(batch.origin, rows), retracts: batch.retracts };
 }
 
 export function sliceBatch(batch: Batch, start: number, end: number): Batch {

@@ -7,6 +7,7 @@ import type { Batch } from "../columns/batch.ts";
 import type { ReadRequest } from "../plan/syntax/query.ts";
 import type { StreamTable, Table } from "../plan/table.ts";
 import type { SinkProvider, SinkRequest } from "../streaming/commit/sink.ts";
+import type { ChangesInPlaceOf } from "../streaming/planning/stream-plan.ts";
 
 /** What a connector may use of its session. */
 export interface ConnectorContext {
@@ -37,5 +38,7 @@ export interface Connector {
   read?(request: ReadRequest, context: ConnectorContext): Promise<Table>;
   readStream?(request: ReadRequest, context: ConnectorContext): Promise<StreamTable>;
   write?(rows: AsyncIterable<Batch>, request: BatchWriteRequest, context: ConnectorContext): Promise<void>;
+  /** Present if its stream writer takes changes. */
+  readonly changesInPlaceOf?: ChangesInPlaceOf;
   writeStream?(request: StreamWriteRequest, context: ConnectorContext): Promise<SinkProvider>;
 }

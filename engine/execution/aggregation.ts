@@ -17,6 +17,23 @@ export function aggregationInputs({ keys, aggregates }: Aggregate): Expression[]
   return [...keys.map((key) => key.expression), ...aggregates.flatMap(inputsOf)];
 }
 
+/** The rows that one aggregate takes. Group -1 skips a row. */
+export interface CallInput {
+  readonly groups: Int32Array;
+  readonly args: readonly Column[];
+}
+
+/** Takes a batch of `aggregationInputs` apart. */
+export function callInputs({ keys, aggregates }: Aggregate, groups: Int32Array, { columns }: Batch): CallInput[] {
+  let at = keys.length;
+  return aggregates.map((call) => {
+    const filter = call.filter && columns[at++];
+    const args = columns.slice(at, at + call.args.length);
+    at += args.length;
+    return { groups: filter ? groups.map((group, row) => (filter.get(row) === true ? group : -1)) : groups, args };
+  });
+}
+
 /** A table of keys, and for each aggregate an accumulator whose groups are the keys' ids. */
 export class GroupedAggregation {
   readonly keys: KeyTable;
@@ -62,20 +79,15 @@ export class GroupedAggregation {
 
   /** Adds a batch of `aggregationInputs` to the given groups, whatever its keys. Group -1 skips a row. */
   update(groups: Int32Array, batch: Batch): void {
-    let at = this.#plan.keys.length;
-    for (const [index, call] of this.#plan.aggregates.entries()) {
-      const filter = call.filter && batch.columns[at++];
-      const args = batch.columns.slice(at, at + call.args.length);
-      at += args.length;
-      const kept = filter ? groups.map((group, row) => (filter.get(row) === true ? group : -1)) : groups;
+    for (const [index, { groups: kept, args }] of callInputs(this.#plan, groups, batch).entries()) {
       const seen = this.#seen[index];
       this.accumulators[index].update(seen ? withoutRepeats(seen, kept, args) : kept, args);
     }
   }
 
-  /** The keys and results of `groups`. */
-  resultsOf(groups: Int32Array): Batch {
-    const results = this.#columns.map((columns) => columns.results(groups));
+  /** The keys of `groups`, and the results of the first `count` aggregates. */
+  resultsOf(groups: Int32Array, count?: number): Batch {
+    const results = this.#columns.slice(0, count).map((columns) => columns.results(groups));
     return { length: groups.length, columns: [...this.keys.keysOf(groups), ...results] };
   }
 
@@ -95,13 +107,13 @@ export class GroupedAggregation {
   /** For an aggregation whose groups are only ever removed here. Ids are then given out again from 0 up. */
   clear(): void {
     const { size } = this.keys;
-    for (let group = size - 1; group >= 0; group--) this.keys.remove(group);
+    this.keys.clear();
     for (const accumulator of this.accumulators) for (let group = 0; group < size; group++) accumulator.reset(group);
   }
 }
 
 /** `groups`, with -1 for each row whose group has had the same arguments before. */
-function withoutRepeats(seen: KeyTable, groups: Int32Array, args: readonly Column[]): Int32Array {
+export function withoutRepeats(seen: KeyTable, groups: Int32Array, args: readonly Column[]): Int32Array {
   const isFirst = seen.firstSightings([new NumberColumn(INT, groups.length, null, groups), ...args], groups.length);
   return groups.map((group, row) => (isFirst[row] === 1 ? group : -1));
 }

@@ -42,3 +42,11 @@ export class ObjectBatches {
     if (objects.length > 0) yield { length: objects.length, columns: [columnOf(OBJECT, objects)] };
   }
 }
+
+/** All that a user's function has returned, in any form that `ObjectBatches` takes. */
+export async function objectsIn(returned: unknown, label: string): Promise<unknown[]> {
+  const gathering = new ObjectBatches(label);
+  const batches: Batch[] = [];
+  for await (const batch of gathering.add(returned)) batches.push(batch);
+  return [...batches, ...gathering.flush()].flatMap(({ columns }) => objectsOf(columns[0]));
+}

@@ -3,16 +3,10 @@ import { wordArray } from "../columns/arrays.ts";
 import { isNullAt } from "../columns/bitmap.ts";
 import type { Column } from "../columns/column.ts";
 import { type Comparator, comparatorFor, compareSpans } from "../columns/compare.ts";
+import { ASCENDING, type Direction } from "../columns/rows/word-order.ts";
 import { rowRange } from "../columns/take.ts";
 import { takeTurn } from "./fairness.ts";
 import type { Run } from "./operator.ts";
-
-export interface Direction {
-  readonly descending: boolean;
-  readonly nullsFirst: boolean;
-}
-
-export const ASCENDING: Direction = { descending: false, nullsFirst: true };
 
 function compareValuesAt(column: Column): Comparator<number> {
   if (column.layout === "bytes") {
@@ -87,4 +81,15 @@ export function* runsOf(rows: Int32Array, compare: Comparator<number>): Iterable
     yield rows.subarray(start, end);
     start = end;
   }
+}
+
+/** The first place below `length` where `reached` holds, given that it holds from there on. */
+export function firstPlace(length: number, reached: (place: number) => boolean): number {
+  let [low, high] = [0, length];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (reached(middle)) high = middle;
+    else low = middle + 1;
+  }
+  return low;
 }

@@ -6,6 +6,8 @@ import { extractBatchCalls } from "../plan/optimizer/extract-batch-calls.ts";
 import { isStep, type Step } from "./codegen/steps.ts";
 import type { Operator } from "./operator.ts";
 import { aggregate } from "./operators/aggregate.ts";
+import { applyChanges } from "./operators/apply-changes.ts";
+import { asOfJoin } from "./operators/as-of-join.ts";
 import { deduplicate } from "./operators/deduplicate.ts";
 import { evaluate } from "./operators/evaluate.ts";
 import { flatMapGroups } from "./operators/flat-map-groups.ts";
@@ -67,6 +69,14 @@ class OperatorPlanner implements Planner {
         return window(plan, this);
       case "join":
         return plan.lateral ? lateralJoin(plan, this) : hashJoin(plan, this);
+      case "asOfJoin":
+        return asOfJoin(plan, this);
+      case "applyChanges":
+        return applyChanges(plan, this);
+      case "top":
+      case "numberRows":
+      case "clockFilter":
+        throw new MillraceError("INTERNAL_ERROR", `Only a streaming query can run the step ${plan.kind}.`);
       case "union":
         return union(plan, this);
       case "deduplicate":

@@ -5,7 +5,11 @@ import { type Origin, recordAt, takeOrigin } from "../columns/origin.ts";
 import type { RecordFault, RowReporter } from "../formats/decoder.ts";
 import type { BatchEvaluator } from "../functions/definition.ts";
 import type { ExpressionOf } from "../plan/logical/expression.ts";
+import type { FaultHandler } from "../plan/table.ts";
 import type { Run } from "./operator.ts";
+
+/** For work on the side, in which a row that fails is only left out. */
+export const IGNORED_FAULTS: FaultHandler = { malformed: () => false, failed() {}, warn() {} };
 
 /** Unwinds a row that has been reported already. */
 const DROPPED = Symbol("dropped");

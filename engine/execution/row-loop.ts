@@ -140,7 +140,8 @@ export class RowLoop {
     for (let start = 0; start < batch.length; ) {
       const { next, rows, columns } = this.#loop.value(batch.columns, start, batch.length, faults, WIDE_BATCH_BYTES);
       const origin = rows === undefined ? batch.origin : takeOrigin(batch.origin, rows);
-      const output = faults.survivors({ length: rows?.length ?? batch.length, columns, origin }, rows);
+      const length = rows?.length ?? batch.length;
+      const output = faults.survivors({ length, columns, origin, retracts: batch.retracts }, rows);
       if (output.length > 0) yield output;
       start = next;
     }

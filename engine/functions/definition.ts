@@ -118,6 +118,11 @@ export interface Accumulator {
   readonly sizeBytes: number;
 }
 
+export interface RetractingAccumulator extends Accumulator {
+  /** Undoes `update` of the same rows, leaving no trace of them. */
+  retract(groups: Int32Array, args: readonly Column[]): void;
+}
+
 export interface AggregateBinding extends BindingBase {
   readonly type: DataType;
   /** True by default. */
@@ -126,6 +131,19 @@ export interface AggregateBinding extends BindingBase {
   /** Merging the states of runs of rows gives exactly the state of adding the rows one by one, however they are cut. */
   readonly mergesExactly?: boolean;
   createAccumulator(): Accumulator;
+  /** A form from which rows can be taken back. With neither this nor `pick`, a changing group is computed again. */
+  readonly retractable?: { readonly stateType: DataType; createAccumulator(): RetractingAccumulator };
+  /**
+   * Set when one row decides the result: the first or the last, in the order of the argument `rank` and then of the rows,
+   * among those whose argument `skipsNullsOf` is not null.
+   */
+  readonly pick?: {
+    readonly end: "first" | "last";
+    readonly rank?: { readonly arg: number; readonly descending: boolean };
+    readonly skipsNullsOf?: number;
+  };
+  /** Set for users' code, which may not give the same result twice. */
+  readonly isUsers?: true;
 }
 
 /** The rows of one window partition, in order. Ranges include their start and not their end. */
@@ -144,6 +162,10 @@ export interface WindowBinding extends BindingBase {
   readonly nullable: boolean;
   /** Ranks and offsets ignore the frame, and refuse one. */
   readonly usesFrame?: true;
+  /** Set for a rank that the rows before a row decide: it counts rows, rows before the ties, or sets of ties. */
+  readonly ranking?: "rows" | "rowsBeforeTies" | "ties";
+  /** Set when a result depends on just one other row, this far after its own. */
+  readonly offset?: number;
   /** One value for each row. */
   evaluate(partition: WindowPartition): Value[];
 }

@@ -116,6 +116,22 @@ class NodeWriter {
         const on = plan.condition === undefined ? "" : ` on ${this.#text(plan.condition)}`;
         return `Join ${plan.lateral ? "lateral " : ""}${plan.type}${on}${plan.mark ? ` AS ${this.#label(plan.mark)}` : ""}`;
       }
+      case "asOfJoin": {
+        const on = plan.condition === undefined ? "" : ` on ${this.#text(plan.condition)}`;
+        return `AsOfJoin ${plan.type} ${plan.times.map(this.#text).join(` ${plan.operator} `)}${on}`;
+      }
+      case "applyChanges": {
+        const order = plan.sequence === undefined ? "" : ` in order of ${this.#text(plan.sequence)}`;
+        const deletes = plan.deletes === undefined ? "" : ` deleting where ${this.#text(plan.deletes)}`;
+        const columns = `[${listed(plan.columns, this.#named)}]${plan.history ? " with their history" : ""}`;
+        return `ApplyChanges ${columns}${clause("by", plan.keys, this.#text)}${order}${deletes}`;
+      }
+      case "top":
+        return `Top ${plan.last}${clause("by", plan.partitionBy, this.#text)}${clause("order", plan.orderBy, this.#sortKey)}`;
+      case "numberRows":
+        return "NumberRows";
+      case "clockFilter":
+        return `ClockFilter ${this.#text(plan.condition)}`;
       case "union":
         return `Union [${listed(plan.output, this.#label)}]`;
       case "deduplicate":

@@ -97,15 +97,23 @@ function readRelation(cursor: SqlCursor): Query {
   );
 }
 
+function readMatchCondition(cursor: SqlCursor): Expr {
+  cursor.expect("MATCH_CONDITION");
+  return cursor.parenthesized(() => readExpression(cursor));
+}
+
 function readJoin(cursor: SqlCursor, left: Query): Query | undefined {
   const first = cursor.peek();
   const natural = cursor.accept("NATURAL");
   const type = JOIN_TYPES.find(({ keys }) => cursor.accept(...keys))?.type;
+  const isAsOf = !natural && cursor.at("JOIN", 1) && cursor.accept("ASOF");
   if (!natural && type === undefined && !cursor.at("JOIN")) return undefined;
   cursor.expect("JOIN");
   const place = cursor.placeFrom(first);
-  const lateral = cursor.accept("LATERAL");
-  const join = { kind: "join", left, right: readRelation(cursor), type: type ?? "inner", lateral, place } as const;
+  const lateral = !isAsOf && cursor.accept("LATERAL");
+  const right = readRelation(cursor);
+  const match = isAsOf ? readMatchCondition(cursor) : undefined;
+  const join = { kind: "join", left, right, type: type ?? "inner", lateral, place, ...(match && { match }) } as const;
   if (natural) return { ...join, using: "natural" };
   if (cursor.accept("USING")) return { ...join, using: cursor.parenthesizedNames() };
   return cursor.accept("ON") ? { ...join, on: readExpression(cursor) } : join;

@@ -83,7 +83,8 @@ export class SqlCursor extends Cursor {
 
   atBareTableAlias(): boolean {
     const modifies = ["PIVOT", "UNPIVOT", "TABLESAMPLE"].includes(this.peek().key) && !this.atClauseOrEnd(1);
-    return this.atBareAlias() && !JOIN_WORDS.has(this.peek().key) && !modifies;
+    const joinsAsOf = (this.at("ASOF") && this.at("JOIN", 1)) || (this.at("MATCH_CONDITION") && this.at("(", 1));
+    return this.atBareAlias() && !JOIN_WORDS.has(this.peek().key) && !modifies && !joinsAsOf;
   }
 
   /** `a.b.c`, stopping before any `.*`. */

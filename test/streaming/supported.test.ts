@@ -12,7 +12,7 @@ it.each<[OutputMode, string, RegExp]>([
   ["update", "SELECT count(*) FROM timed GROUP BY k, session_window(ts, '1 second')", /Session windows merge/],
   ["update", `SELECT n, count(*) FROM ${COUNTS} GROUP BY n`, /cannot follow a step in update mode/],
   ["update", `SELECT * FROM ${COUNTS} JOIN b USING (k)`, /cannot follow a step in update mode/],
-  ["update", "SELECT count(DISTINCT k) FROM a", /approx_count_distinct/],
+  ["append", "SELECT count(DISTINCT k) FROM timed GROUP BY session_window(ts, '1 second')", /approx_count_distinct/],
   ["update", `SELECT * FROM ${COUNTS} LIMIT 1`, /LIMIT cannot follow/],
   ["update", `SELECT * FROM ${COUNTS} ORDER BY n`, /no end to sort by/],
   ["append", "SELECT rank() OVER (ORDER BY v) FROM a", /does not work on a stream/],

@@ -10,6 +10,7 @@ import type { MistakeIn } from "../typing/derived.ts";
 import type { ColumnsOf } from "../typing/lookup.ts";
 import type { InAnyCase, Lenient } from "../typing/names.ts";
 import { checkDataset, DatasetActions, limited } from "./actions.ts";
+import { applyChangesStep } from "./changes.ts";
 import { checkCount, checkLambda, invalidArgument } from "./checks.ts";
 import type { Dataset } from "./dataset.ts";
 import type { RowType } from "./row-type.ts";
@@ -126,6 +127,28 @@ export abstract class DatasetRowSteps<T> extends DatasetActions<T> {
     ...names: CheckedList<Names, ColumnsOf<Self>>
   ): Dataset<Self> {
     return this.#deduplicate(names, true);
+  }
+
+  /**
+   * Takes each row for a change to a table, and gives that table: the last row of each key, unless it is a delete. With
+   * `sequenceBy`, an older change that arrives later is ignored, after a delete too.
+   *
+   * @example decoded.applyChanges({ keys: ["sku"], sequenceBy: "version", deleteWhen: col("gone") });
+   */
+  applyChanges<
+    Self,
+    const Keys extends readonly string[],
+    Sequence extends Column | string = never,
+    Delete extends Column | string = never,
+  >(
+    this: Dataset<Self>,
+    options: {
+      readonly keys: CheckedList<Keys, ColumnsOf<Self>>;
+      readonly sequenceBy?: CheckedCondition<Sequence, Self>;
+      readonly deleteWhen?: CheckedCondition<Delete, Self>;
+    },
+  ): Dataset<Self> {
+    return this.derive(applyChangesStep(this.columnar("applyChanges"), options));
   }
 
   /** Keeps each row with the chance `fraction`. The same seed gives the same rows, though not the ones Spark picks. */

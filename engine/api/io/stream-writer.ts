@@ -9,9 +9,14 @@ import type { Trigger } from "../../streaming/start/trigger.ts";
 import type { StreamTarget } from "../backend.ts";
 import { checkFunction } from "../dataset/checks.ts";
 import type { Dataset } from "../dataset/dataset.ts";
+import { frameRows } from "../dataset/row-type.ts";
+import type { ColumnsOf, Flat } from "../typing/lookup.ts";
 import { FormatBuilder } from "./options.ts";
 
 const FOREACH_BATCH = "foreachBatch";
+
+/** A row of a changing table as `foreachBatch` gets it: its columns, and what happened to it. */
+type Change<T> = Flat<ColumnsOf<T> & { _change_type: "insert" | "delete" | "update_preimage" | "update_postimage" }>;
 
 /**
  * Describes a streaming query, which `start` or a pipeline's service then runs.
@@ -33,8 +38,14 @@ export class DataStreamWriter<T = unknown> extends FormatBuilder {
     this.#source = source;
   }
 
-  /** By default, "append". */
-  outputMode(mode: "append" | "update" | "complete"): this {
+  /**
+   * By default, "append". "changes" runs any plan, and keeps the sink equal to its batch answer. `live` and `console`
+   * choose it by themselves for a plan that "append" refuses.
+   */
+  outputMode(mode: "append" | "update" | "complete"): this;
+  outputMode(mode: "changes"): DataStreamWriter<Change<T>>;
+  outputMode(mode: OutputMode): this;
+  outputMode(mode: OutputMode): unknown {
     this.#outputMode = parseOutputMode(mode);
     return this;
   }
@@ -60,7 +71,9 @@ export class DataStreamWriter<T = unknown> extends FormatBuilder {
   foreachBatch(fn: (batch: Dataset<T>, batchId: number) => unknown): this {
     checkFunction(fn, FOREACH_BATCH);
     this.#foreachBatch = foreachBatchConnector(async (table, batchId) => {
-      await fn(this.#source.derive({ kind: "source", table }), batchId);
+      const { rows } = this.#source;
+      const isChange = this.#outputMode === "changes";
+      await fn(this.#source.derive({ kind: "source", table }, isChange ? frameRows(rows.forms) : rows), batchId);
     });
     return this.format(FOREACH_BATCH);
   }

@@ -10,6 +10,7 @@ import { planOperator } from "../../execution/planner.ts";
 import { analyze } from "../../plan/analyzer/analyze.ts";
 import { schemaOf } from "../../plan/logical/output.ts";
 import type { Plan } from "../../plan/logical/plan.ts";
+import { isStreaming } from "../../plan/logical/traverse.ts";
 import { optimize } from "../../plan/optimizer/optimize.ts";
 import type { Query, ReadRequest } from "../../plan/syntax/query.ts";
 import type { StreamTable, Table } from "../../plan/table.ts";
@@ -20,7 +21,7 @@ import type { Backend, BatchTarget, ExplainMode, Result, RunOptions, StreamTarge
 import { actionFaults } from "./action-faults.ts";
 import { DeclaredQueries } from "./declared-queries.ts";
 import type { Engine } from "./engine.ts";
-import { explainText } from "./explain.ts";
+import { explainBatch, explainStream, likelyRun } from "./explain.ts";
 import { RowCache } from "./row-cache.ts";
 
 const DIRECTIONS = {
@@ -31,13 +32,13 @@ const DIRECTIONS = {
 };
 
 /** One direction of a format's connector, or an error that says which directions it has. */
-async function connectorFor<Direction extends keyof Connector>(
+async function connectorFor<Direction extends keyof typeof DIRECTIONS>(
   format: string,
   direction: Direction,
   given?: Connector,
-): Promise<Required<Pick<Connector, Direction>>> {
+): Promise<Connector & Required<Pick<Connector, Direction>>> {
   const connector = given ?? (await loadConnector(format));
-  if (connector[direction] !== undefined) return connector as Required<Pick<Connector, Direction>>;
+  if (connector[direction] !== undefined) return connector as Connector & Required<Pick<Connector, Direction>>;
   const others = Object.keys(DIRECTIONS).filter((each) => each in connector);
   throw new MillraceError(
     "UNSUPPORTED_DATA_SOURCE_OPERATION",
@@ -71,7 +72,9 @@ export class LocalBackend implements Backend {
 
   async explain(query: Query, mode: ExplainMode, options: RunOptions = {}): Promise<string> {
     const analyzed = await this.analyze(query, options);
-    return explainText(analyzed, this.#optimized(analyzed), mode);
+    return isStreaming(analyzed)
+      ? explainStream(analyzed, likelyRun(analyzed), mode)
+      : explainBatch(analyzed, this.#optimized(analyzed), mode);
   }
 
   async write(query: Query, { format, ...target }: BatchTarget): Promise<void> {
@@ -119,6 +122,7 @@ export class LocalBackend implements Backend {
       trigger,
       options,
       analyze: (pins) => this.analyze(query, {}, pins),
+      changesInPlaceOf: connector.changesInPlaceOf,
       createSink: (request) => connector.writeStream({ ...request, partitionBy }, this.#engine),
       openSideOutput: async (request, plan) => {
         const { openSideOutput } = await import("../../connectors/kafka/sink/side-output.ts");

@@ -144,7 +144,12 @@ export function bindAggregator<In, Buffer, Out>(
     writeBuffer: objectWriter(buffer, `The buffer of \`${name}\``),
     writeOutput: objectWriter(output, `The aggregator \`${name}\``),
   };
-  return { type: output.type, stateType: buffer.type, createAccumulator: () => new ObjectAccumulator(fold, codecs) };
+  return {
+    type: output.type,
+    stateType: buffer.type,
+    isUsers: true,
+    createAccumulator: () => new ObjectAccumulator(fold, codecs),
+  };
 }
 
 export function aggregateDefinition(

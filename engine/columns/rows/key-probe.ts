@@ -6,6 +6,7 @@ import { wordAt } from "../utf8.ts";
 import { LoopUnit } from "./loop-unit.ts";
 import { emitWriteRow, RowCodec } from "./row-codec.ts";
 import type { RowStore } from "./row-store.ts";
+import type { CodecPurpose } from "./value-codec.ts";
 import { WordWriter } from "./word-stream.ts";
 
 /** What generated code sees of a `KeyTable`. Adding a key may replace any array. */
@@ -71,8 +72,11 @@ interface Steps {
   readonly match: Code;
 }
 
-function encoderOf(type: DataType): (column: Column, length: number) => { words: Int32Array; offsets: Int32Array } {
-  const codec = new RowCodec([type], "key");
+function encoderOf(
+  type: DataType,
+  purpose: CodecPurpose,
+): (column: Column, length: number) => { words: Int32Array; offsets: Int32Array } {
+  const codec = new RowCodec([type], purpose);
   const writer = new WordWriter();
   return (column, length) => {
     writer.length = 0;
@@ -82,7 +86,7 @@ function encoderOf(type: DataType): (column: Column, length: number) => { words:
 }
 
 /** Integers and text are taken where they lie. Other types need their canonical words first. */
-function emitSteps(unit: LoopUnit, type: DataType, source: Code): Steps {
+function emitSteps(unit: LoopUnit, purpose: CodecPurpose, type: DataType, source: Code): Steps {
   const use = (value: unknown) => unit.program.constant(value);
   const column = unit.hoist("column", source);
   const part = (name: Code) => unit.hoist("part", js`${column}.${name}`);
@@ -106,7 +110,7 @@ function emitSteps(unit: LoopUnit, type: DataType, source: Code): Steps {
   const header = { hash: js``, match: word(js`1`).match };
   const layout = layoutOf(type);
   if (type.kind === "struct") {
-    const fields = type.fields.map((each, i) => emitSteps(unit, each.type, js`${column}.children[${i}]`));
+    const fields = type.fields.map((each, i) => emitSteps(unit, purpose, each.type, js`${column}.children[${i}]`));
     return unlessNull(header, ...fields);
   }
   if (layout === "bytes") {
@@ -119,16 +123,16 @@ function emitSteps(unit: LoopUnit, type: DataType, source: Code): Steps {
     return unlessNull(header, word(js`${words}[2 * row]`), word(js`${words}[2 * row + 1]`));
   }
   if (layout === "number" && !isFloating(type)) return unlessNull(header, word(js`${part(js`values`)}[row]`));
-  const encoded = unit.hoist("encoded", js`${use(encoderOf(type))}(${column}, length)`);
+  const encoded = unit.hoist("encoded", js`${use(encoderOf(type, purpose))}(${column}, length)`);
   return span(mixWords, matchWords, js`${encoded}.words, ${encoded}.offsets[row], ${encoded}.offsets[row + 1]`);
 }
 
 /** Hashes and compares keys straight from their columns, so that only a new key is ever written out as words. */
-export function generateProbe(types: readonly DataType[], table: ProbedTable): Probe {
+export function generateProbe(types: readonly DataType[], purpose: CodecPurpose, table: ProbedTable): Probe {
   const unit = new LoopUnit();
   const { program } = unit;
-  const steps = types.map((type, i) => emitSteps(unit, type, js`columns[${i}]`));
-  const write = emitWriteRow(unit, "key", types);
+  const steps = types.map((type, i) => emitSteps(unit, purpose, type, js`columns[${i}]`));
+  const write = emitWriteRow(unit, purpose, types);
   const [probed, store] = [program.constant(table, "table"), program.constant(table.rows, "store")];
   return program.compile<Probe>(js`
     const writer = ${program.constant(new WordWriter(), "writer")};

@@ -4,6 +4,7 @@ import type { Column } from "../column.ts";
 import { generateProbe, type Probe } from "./key-probe.ts";
 import { RowCodec } from "./row-codec.ts";
 import { RowStore } from "./row-store.ts";
+import type { CodecPurpose } from "./value-codec.ts";
 
 /**
  * Gives each distinct key a dense id, in order of first appearance unless a removed key's id is free. Null is a key
@@ -20,9 +21,14 @@ export class KeyTable {
   #hashes: Int32Array = new Int32Array(16);
   readonly #freeIds: number[] = [];
 
-  constructor(types: readonly DataType[]) {
-    this.#codec = new RowCodec(types, "key");
-    this.#probe = generateProbe(types, { slots: () => this.#slots, rows: this.rows, add: this.#add.bind(this) });
+  /** For the purpose "value", keys are whole rows, which come back exactly as they went in. */
+  constructor(types: readonly DataType[], purpose: CodecPurpose = "key") {
+    this.#codec = new RowCodec(types, purpose);
+    this.#probe = generateProbe(types, purpose, {
+      slots: () => this.#slots,
+      rows: this.rows,
+      add: this.#add.bind(this),
+    });
   }
 
   get size(): number {
@@ -91,6 +97,11 @@ export class KeyTable {
     slots[hole + 1] = 0;
     this.rows.delete(id);
     this.#freeIds.push(id);
+  }
+
+  /** For a table whose keys are only ever removed here. Ids are then given out again from 0 up. */
+  clear(): void {
+    for (let id = this.size - 1; id >= 0; id--) this.remove(id);
   }
 
   #grow(): void {

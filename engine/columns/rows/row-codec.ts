@@ -3,7 +3,9 @@ import { type DataType, isFloating } from "../../../schemas/data-type.ts";
 import { isNullAt } from "../bitmap.ts";
 import { createBuilder } from "../builder.ts";
 import { type Column, layoutOf } from "../column.ts";
+import { takeColumn } from "../take.ts";
 import { LoopUnit } from "./loop-unit.ts";
+import type { RowStore } from "./row-store.ts";
 import { type CodecPurpose, canonicalDouble, valueCodec } from "./value-codec.ts";
 import { WordReader, type WordWriter } from "./word-stream.ts";
 
@@ -156,5 +158,15 @@ export class RowCodec {
   decode(words: Int32Array, starts: Int32Array): Column[] {
     this.#decode ??= generateDecode(this.#types);
     return this.#decode(new WordReader(words), starts);
+  }
+
+  /** The rows that `store` has under `ids`, and nulls for those that it lacks. */
+  decodeOrNulls(store: RowStore, ids: Int32Array): Column[] {
+    const present = ids.filter((id) => store.has(id));
+    const columns = this.decode(store.words, store.startsOf(present));
+    if (present.length === ids.length) return columns;
+    let next = 0;
+    const rows = ids.map((id) => (store.has(id) ? next++ : -1));
+    return columns.map((column) => takeColumn(column, rows));
   }
 }

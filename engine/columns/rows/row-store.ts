@@ -36,6 +36,10 @@ export class RowStore {
     return this.#places[2 * id];
   }
 
+  endOf(id: number): number {
+    return this.#places[2 * id] + this.#places[2 * id + 1];
+  }
+
   /** What `RowCodec.decode` takes. */
   startsOf(ids: Int32Array): Int32Array {
     const starts = new Int32Array(ids.length);

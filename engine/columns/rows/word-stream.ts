@@ -62,12 +62,18 @@ export class WordWriter {
 }
 
 export class WordReader {
-  readonly words: Int32Array;
+  words: Int32Array;
   at: number;
 
   constructor(words: Int32Array, at = 0) {
     this.words = words;
     this.at = at;
+  }
+
+  moveTo(words: Int32Array, at: number): this {
+    this.words = words;
+    this.at = at;
+    return this;
   }
 
   int(): number {
@@ -106,4 +112,18 @@ export class WordReader {
     builder.commit(start + length);
     this.at += (length + 3) >> 2;
   }
+}
+
+/** An order of runs of words that means nothing, but is the same everywhere. */
+export function compareWords(
+  a: Int32Array,
+  aStart: number,
+  aEnd: number,
+  b: Int32Array,
+  bStart: number,
+  bEnd: number,
+): number {
+  const shared = Math.min(aEnd - aStart, bEnd - bStart);
+  for (let i = 0; i < shared; i++) if (a[aStart + i] !== b[bStart + i]) return a[aStart + i] - b[bStart + i];
+  return aEnd - aStart - (bEnd - bStart);
 }

@@ -3,6 +3,7 @@ import { parseOptions } from "../../../platform/options.ts";
 import { asUserCode } from "../../../platform/user-code.ts";
 import type { Batch } from "../../columns/batch.ts";
 import type { Table } from "../../plan/table.ts";
+import { CHANGE_FEED_OPTIONS, changeFeedOf } from "../change-feed.ts";
 import type { Connector } from "../connector.ts";
 import { heldTable, ownedBatches } from "../memory/held-table.ts";
 import { checkNotPartitioned } from "../memory/table-sink.ts";
@@ -36,19 +37,21 @@ function userFailure(error: unknown, batchId: number): MillraceError {
 /** Hands each micro-batch to `handle` as a table, which may be read many times and is computed once. */
 export function foreachBatchConnector(handle: (rows: Table, batchId: number) => Promise<void>): Connector {
   return {
+    changesInPlaceOf: [],
     async writeStream(request, { logger }) {
-      const { schema } = request;
       checkNotPartitioned("foreachBatch", request);
-      parseOptions("foreachBatch", {}, request.options);
+      const { key } = parseOptions("foreachBatch", CHANGE_FEED_OPTIONS, request.options);
+      const { schema, keyColumns, rows: shown } = changeFeedOf("foreachBatch", key, request);
       let committedBatchId: number | undefined;
       return {
         name: "foreachBatch",
         holdsWholeBatch: true,
+        keyColumns,
         open: async () => ({
           committedBatchId,
           async write(rows, { batchId, signal }) {
             const batches: Batch[] = [];
-            for await (const batch of ownedBatches(schema, rows)) batches.push(batch);
+            for await (const batch of ownedBatches(schema, shown(rows))) batches.push(batch);
             const table = heldTable(`micro-batch ${batchId}`, schema, () => batches);
             signal.throwIfAborted();
             const handled = asUserCode("the function given to foreachBatch", () => handle(table, batchId));

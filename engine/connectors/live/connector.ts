@@ -15,6 +15,8 @@ const OPTIONS = {
 
 /** A keyed table in memory that takes updates in place, is saved with the query's state, and can be subscribed to. */
 export const liveConnector: Connector = {
+  // Whichever mode is asked for, its table is meant to be the query's answer.
+  changesInPlaceOf: ["default", "update", "complete"],
   async writeStream(request, { clock }) {
     const name = tableNameOf("live", request);
     const { key, retention, maxSizeBytes } = parseOptions("the live sink", OPTIONS, request.options);
@@ -30,12 +32,15 @@ export const liveConnector: Connector = {
       key,
       retention === undefined ? undefined : 1000 * durationMs(retention, "A retention"),
     );
+    const findsByValue = shape.keyColumns === undefined && request.updatesRows === true;
     const table = new LiveTable(`live ${name}`, shape);
     return {
       name: table.name,
       holdsWholeBatch: true,
+      keyColumns: shape.keyColumns,
+      removesStaleRows: true,
       table,
-      open: async () => new LiveSink(table, { name, shape, replacesAll, maxSizeBytes }, clock.nowMs()),
+      open: async () => new LiveSink(table, { name, shape, replacesAll, findsByValue, maxSizeBytes }, clock.nowMs()),
     };
   },
 };

@@ -5,9 +5,12 @@ import { createBuilder } from "../../columns/builder.ts";
 import type { Column } from "../../columns/column.ts";
 import { appendRow } from "../../columns/concat.ts";
 import { KeyTable } from "../../columns/rows/key-table.ts";
+import { inBatches } from "../../execution/row-buffer.ts";
 import { eventTimesOf, microsAt } from "../../streaming/dataflow/event-time.ts";
+import { KeyChains } from "../../streaming/state/key-chains.ts";
 import { cursorAfter, idsFrom } from "../../streaming/state/key-pages.ts";
 import type { StateChange, StatePage } from "../../streaming/state/store.ts";
+import { pickColumns } from "../memory/held-table.ts";
 import { Chunk } from "./chunk.ts";
 
 const SMALL_CHUNK_ROWS = BATCH_ROWS / 4;
@@ -26,8 +29,12 @@ export class IndexedRows {
   #rowOf: Int32Array = new Int32Array(16);
   #chunkBytes = 0;
   #version = 0;
+  /** For rows with no key of their own: the columns by which they are found, and their ids by those. */
+  readonly #byValue: { readonly columns: readonly number[]; readonly chains: KeyChains } | undefined;
 
-  constructor(types: readonly DataType[], keyCount: number) {
+  constructor(types: readonly DataType[], keyCount: number, foundBy?: readonly number[]) {
+    const foundTypes = foundBy?.map((column) => types[column]) ?? [];
+    this.#byValue = foundBy && { columns: foundBy, chains: new KeyChains(foundTypes, "value") };
     this.#types = types;
     this.#keyCount = keyCount;
     this.#keys = new KeyTable(types.slice(0, keyCount));
@@ -38,7 +45,12 @@ export class IndexedRows {
   }
 
   get sizeBytes(): number {
-    return this.#chunkBytes + this.#keys.sizeBytes + INDEX_BYTES_PER_ROW * this.#keys.idLimit;
+    return (
+      this.#chunkBytes +
+      this.#keys.sizeBytes +
+      (this.#byValue?.chains.sizeBytes ?? 0) +
+      INDEX_BYTES_PER_ROW * this.#keys.idLimit
+    );
   }
 
   /** The rows of "put" must own their memory. */
@@ -75,13 +87,42 @@ export class IndexedRows {
     return this.#gather(Int32Array.from(ids), columns);
   }
 
+  /** The ids of the rows with these keys, or of one more row equal to each of these. Those that are absent are left out. */
+  find(batches: readonly Batch[]): Set<number> {
+    const found = new Set<number>();
+    const chains = this.#byValue?.chains;
+    const nextOf = new Map<number, number>();
+    for (const { columns, length } of batches) {
+      for (const key of (chains?.keys ?? this.#keys).find(columns, length)) {
+        const id = chains === undefined ? key : (nextOf.get(key) ?? chains.first(key));
+        if (id < 0) continue;
+        found.add(id);
+        if (chains !== undefined) nextOf.set(key, chains.next(id));
+      }
+    }
+    return found;
+  }
+
+  /** Takes the rows that are about to be replaced out of `ids`, and says how many there were. */
+  spare(ids: Set<number>, written: readonly Batch[]): number {
+    const before = ids.size;
+    for (const { columns, length } of before === 0 ? [] : written) {
+      for (const id of this.#keys.find(columns.slice(0, this.#keyCount), length)) ids.delete(id);
+    }
+    return before - ids.size;
+  }
+
+  rowsOf(ids: ReadonlySet<number>): Batch[] {
+    return Array.from(inBatches(Int32Array.from(ids)), (some) => this.#gather(some, [...this.#types.keys()]));
+  }
+
   page(cursor: number, maxRows: number): StatePage {
     const ids = idsFrom(this.#keys, cursor, maxRows);
     return { rows: this.#gather(ids, [...this.#types.keys()]), next: cursorAfter(ids, maxRows) };
   }
 
-  /** The rows whose time in `column` is at or before `micros`. The caller must go on to remove them. */
-  takeOlder(column: number, micros: number): Batch[] {
+  /** The rows whose time in `column` is at or before `micros`, but for `gone`. The caller must go on to remove both. */
+  takeOlder(column: number, micros: number, gone: ReadonlySet<number>): Batch[] {
     const older: Batch[] = [];
     for (const chunk of this.#chunks) {
       if (chunk.earliestMicros > micros) continue;
@@ -90,7 +131,7 @@ export class IndexedRows {
       const rows = chunk.rowsAt(this.#version).filter((row) => {
         const time = microsAt(times, row);
         if (time > micros) chunk.earliestMicros = Math.min(chunk.earliestMicros, time);
-        return time <= micros;
+        return time <= micros && !gone.has(chunk.ids[row]);
       });
       if (rows.length > 0) older.push(takeBatch(chunk.rows, rows));
     }
@@ -116,6 +157,7 @@ export class IndexedRows {
       this.#chunkOf[id] = chunk;
       this.#rowOf[id] = row;
     }
+    this.#byValue?.chains.link(ids, pickColumns(chunk.rows, this.#byValue.columns).columns);
   }
 
   #remove(id: number): void {
@@ -127,6 +169,7 @@ export class IndexedRows {
   #kill(id: number): void {
     const chunk = this.#chunkOf[id];
     if (chunk === undefined) return;
+    this.#byValue?.chains.unlink(id);
     chunk.kill(this.#rowOf[id], this.#version);
     if (chunk.liveRows === 0) this.#drop(chunk);
     else if (chunk.liveRows === chunk.rows.length >> 1) this.#loose.add(chunk);

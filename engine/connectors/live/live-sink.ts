@@ -16,7 +16,17 @@ export interface LiveSettings {
   readonly name: string;
   readonly shape: TableShape;
   readonly replacesAll: boolean;
+  /** Set when rows that have no key are taken back. */
+  readonly findsByValue: boolean;
   readonly maxSizeBytes: number;
+}
+
+interface Staged {
+  /** What identifies each row that is taken back: its key, or all of it. */
+  readonly taken: readonly Batch[];
+  readonly written: readonly Batch[];
+  readonly bytes: number;
+  readonly info: BatchInfo;
 }
 
 /**
@@ -33,7 +43,7 @@ export class LiveSink implements Sink, StateStore {
   readonly #lookup: KeyLookup;
   readonly #openedAtMicros: number;
   #nextNumber = 0;
-  #staged: { readonly written: Batch[]; readonly bytes: number; readonly info: BatchInfo } | undefined;
+  #staged: Staged | undefined;
   #committing: TableChanges | undefined;
 
   constructor(table: LiveTable, settings: LiveSettings, nowMs: number) {
@@ -46,6 +56,7 @@ export class LiveSink implements Sink, StateStore {
     this.#rows = new IndexedRows(
       [...keys, ...values].map(({ type }) => type),
       keys.length,
+      settings.findsByValue ? settings.shape.stored : undefined,
     );
   }
 
@@ -58,10 +69,15 @@ export class LiveSink implements Sink, StateStore {
   }
 
   async write(rows: AsyncIterable<Batch>, info: BatchInfo): Promise<void> {
-    const { schema, sources } = this.#settings.shape;
+    const { schema, sources, keyColumns } = this.#settings.shape;
+    const taken: Batch[] = [];
     const written: Batch[] = [];
     let bytes = 0;
-    for await (const { length, columns } of ownedBatches(schema, rows)) {
+    for await (const { length, columns, retracts } of ownedBatches(schema, rows)) {
+      if (retracts) {
+        taken.push({ length, columns: keyColumns?.map((column) => columns[column]) ?? columns });
+        continue;
+      }
       const stored = sources.map((source) => {
         if (typeof source === "number") return columns[source];
         return source === "number" ? this.#numbers(length) : timestamps(info.nowMicros, length);
@@ -70,18 +86,21 @@ export class LiveSink implements Sink, StateStore {
       bytes += batchBytes({ length, columns: stored });
       this.#checkSize(bytes);
     }
-    this.#staged = { written, bytes, info };
+    this.#staged = { taken, written, bytes, info };
   }
 
   takeChanges(): StateChange[] {
     if (this.#staged === undefined) return [];
-    const { written, bytes, info } = this.#staged;
+    const { taken, written, bytes, info } = this.#staged;
     const { shape, replacesAll: cleared } = this.#settings;
     const { retention } = shape;
     const nowMicros = retention?.byEventTime ? info.watermarkMicros : info.nowMicros;
     const expires = retention !== undefined && nowMicros !== undefined && !cleared;
-    const removed = expires ? this.#rows.takeOlder(retention.column, nowMicros - retention.micros) : [];
-    const keptRows = cleared ? 0 : removed.reduce((rows, { length }) => rows - length, this.rowCount);
+    const gone = this.#rows.find(taken);
+    const replacedRows = this.#rows.spare(gone, written);
+    const older = expires ? this.#rows.takeOlder(retention.column, nowMicros - retention.micros, gone) : [];
+    const removed = [...this.#rows.rowsOf(gone), ...older];
+    const keptRows = cleared ? 0 : removed.reduce((rows, { length }) => rows - length, this.rowCount - replacedRows);
     this.#checkSize(bytes + (this.sizeBytes * keptRows) / Math.max(1, this.rowCount));
     this.#staged = undefined;
     this.#committing = { batchId: info.batchId, cleared, removed, written };

@@ -11,7 +11,7 @@ export interface TableChanges {
   readonly batchId: number;
   /** Set in complete mode, where each batch replaces the table. */
   readonly cleared: boolean;
-  /** Rows that have outlived the retention. */
+  /** Rows that were taken back or have outlived the retention. With no keys, each stands for one row equal to it. */
   readonly removed: readonly Batch[];
   /** Each replaces the row with its key, if the table has keys. */
   readonly written: readonly Batch[];
@@ -54,7 +54,7 @@ export class LiveTable implements Table {
     this.#shape = shape;
   }
 
-  /** Positions in the schema; undefined if rows are only ever added. */
+  /** Positions in the schema; undefined if rows have no key. */
   get keyColumns(): readonly number[] | undefined {
     return this.#shape.keyColumns;
   }

@@ -1,8 +1,8 @@
 import { MillraceError } from "../../../platform/error.ts";
-import { didYouMean } from "../../../platform/suggest.ts";
 import { DOUBLE, field, type StructType, structType, TIMESTAMP } from "../../../schemas/data-type.ts";
 import type { SinkRequest } from "../../streaming/commit/sink.ts";
 import type { StateLayout } from "../../streaming/state/store.ts";
+import { keyColumnsFor } from "../row-key.ts";
 
 /** How a live table stores the query's rows: its key first, and with any columns of its own that it needs. */
 export interface TableShape {
@@ -17,23 +17,6 @@ export interface TableShape {
   readonly retention?: { readonly micros: number; readonly column: number; readonly byEventTime: boolean };
 }
 
-function namedKey(text: string, { fields }: StructType): number[] {
-  const names = fields.map(({ name }) => name);
-  const columns = text.split(",").map((written) => {
-    const name = written.trim();
-    const column = names.includes(name)
-      ? names.indexOf(name)
-      : names.findIndex((each) => each.toLowerCase() === name.toLowerCase());
-    if (column >= 0) return column;
-    const help = didYouMean(name, names) || ` The columns are ${names.join(", ")}.`;
-    throw new MillraceError(
-      "INVALID_OPTION",
-      `The option \`key\` of the live sink names no column: \`${name}\`.${help}`,
-    );
-  });
-  return [...new Set(columns)];
-}
-
 export function shapeOf(
   request: SinkRequest,
   key: string | undefined,
@@ -42,8 +25,8 @@ export function shapeOf(
   const { eventTimeColumn } = request;
   // Rows from before a column was added have null in it.
   const schema = structType(request.schema.fields.map(({ name, type }) => field(name, type)));
-  const keyColumns = key === undefined ? request.keyColumns : namedKey(key, schema);
-  if (keyColumns === undefined && request.updatesRows) {
+  const keyColumns = keyColumnsFor("the live sink", key, request);
+  if (keyColumns === undefined && request.updatesRows && request.outputMode === "update") {
     throw new MillraceError(
       "MISSING_OPTION",
       "The query updates its rows, but the live sink cannot tell which columns identify a row. " +

@@ -47,5 +47,5 @@ function isCompact(column: Column): boolean {
 export async function* ownedBatches(schema: StructType, batches: AsyncIterable<Batch>): AsyncIterable<Batch> {
   const owned = (column: Column, index: number) =>
     isCompact(column) ? column : concatColumns(schema.fields[index].type, [column]);
-  for await (const { length, columns } of batches) yield { length, columns: columns.map(owned) };
+  for await (const { length, columns, retracts } of batches) yield { length, columns: columns.map(owned), retracts };
 }

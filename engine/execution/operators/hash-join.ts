@@ -1,20 +1,19 @@
-import { isDeepStrictEqual } from "node:util";
 import { MillraceError } from "../../../platform/error.ts";
 import { BOOLEAN } from "../../../schemas/data-type.ts";
 import { BATCH_ROWS, type Batch, batchOf, filterBatch } from "../../columns/batch.ts";
 import { columnOf } from "../../columns/builder.ts";
 import { rowRange, takeColumn } from "../../columns/take.ts";
-import type { Expression } from "../../plan/logical/expression.ts";
+import { splitJoinCondition } from "../../plan/logical/join-condition.ts";
 import { outputOf, typesOf } from "../../plan/logical/output.ts";
 import type { Plan, PlanOf } from "../../plan/logical/plan.ts";
-import { expressionsOf, isStreaming, nodesOf, someExpression } from "../../plan/logical/traverse.ts";
+import { isStreaming } from "../../plan/logical/traverse.ts";
 import { takeTurn } from "../fairness.ts";
-import { splitJoinCondition } from "../join-condition.ts";
 import type { Reservation } from "../memory.ts";
 import type { Operator, Run } from "../operator.ts";
 import { bufferRows, inBatches } from "../row-buffer.ts";
 import { filterLoop } from "../row-loop.ts";
 import { describeAll } from "./describe.ts";
+import { heldSide } from "./held-side.ts";
 import { JoinTable, type Pairs } from "./join-table.ts";
 import type { Planner } from "./planning.ts";
 
@@ -32,16 +31,7 @@ function buildsLeft({ type, inputs: [left, right] }: PlanOf<"join">): boolean {
   return Math.max(BATCH_ROWS, 2 * estimateRows(left)) < estimateRows(right);
 }
 
-/** What must stay the same for a static side to give the same rows again; undefined if it may differ in any run. */
-function versionsOf(plan: Plan): unknown[] | undefined {
-  const nodes = nodesOf(plan);
-  const varies = (root: Expression) =>
-    someExpression(root, (each) => each.kind === "call" && each.binding.varies !== undefined);
-  if (isStreaming(plan) || nodes.flatMap(expressionsOf).some(varies)) return undefined;
-  return nodes.map((node) => node.kind === "scan" && node.table.kind === "table" && node.table.version?.());
-}
-
-function tooManySubqueryRows(): MillraceError {
+export function tooManySubqueryRows(): MillraceError {
   return new MillraceError(
     "SCALAR_SUBQUERY_TOO_MANY_ROWS",
     "A subquery that is used as a value returned more than one row. Aggregate it, or add LIMIT 1.",
@@ -63,7 +53,8 @@ export function hashJoin(plan: PlanOf<"join">, planner: Planner): Operator {
       probeBatch.columns.slice(0, widths[probe]).map((column) => takeColumn(column, probeRows)),
       table.rows.columns.map((column) => takeColumn(column, buildRows)),
     ];
-    return { length: probeRows.length, columns: (probe === 0 ? sides : sides.toReversed()).flat() };
+    const columns = (probe === 0 ? sides : sides.toReversed()).flat();
+    return { length: probeRows.length, columns, retracts: probeBatch.retracts };
   }
 
   function matching(batch: Batch, table: JoinTable, pairs: Pairs, run: Run): Pairs {
@@ -74,7 +65,7 @@ export function hashJoin(plan: PlanOf<"join">, planner: Planner): Operator {
 
   /** What the probe side's rows give once it is known which of them matched. */
   function remainder(batch: Batch, table: JoinTable, matched: Uint8Array): Batch | undefined {
-    const own = { length: batch.length, columns: batch.columns.slice(0, widths[probe]) };
+    const own = { length: batch.length, columns: batch.columns.slice(0, widths[probe]), retracts: batch.retracts };
     if (type === "mark") return { ...own, columns: [...own.columns, columnOf(BOOLEAN, Array.from(matched, Boolean))] };
     if (testsExistence) return filterBatch(own, (row) => (matched[row] === 1) === (type === "semi"));
     if (!keepsUnmatched[probe]) return undefined;
@@ -110,15 +101,11 @@ export function hashJoin(plan: PlanOf<"join">, planner: Planner): Operator {
     }
   }
 
-  /** A stream meets the same static rows in every micro-batch, so their table is kept until they change. */
-  let kept: { readonly table: JoinTable; readonly versions: unknown[] } | undefined;
+  const held = heldSide<JoinTable>(plan, build);
   async function buildTable(run: Run, memory: Reservation): Promise<JoinTable> {
-    const versions = isStreaming(plan) ? versionsOf(plan.inputs[build]) : undefined;
-    if (kept !== undefined && isDeepStrictEqual(kept.versions, versions)) return kept.table;
     const types = [...typesOf(plan.inputs[build]), ...keys[build].map((key) => key.type)];
     const table = new JoinTable(await bufferRows(inputs[build].execute(run), types, memory), widths[build], nullSafe);
     memory.grow(table.sizeBytes);
-    kept = versions && { table, versions };
     return table;
   }
 
@@ -132,7 +119,7 @@ export function hashJoin(plan: PlanOf<"join">, planner: Planner): Operator {
     async *execute(run) {
       const memory = run.memory.reserve("A join");
       try {
-        yield* join(await buildTable(run, memory), run);
+        yield* join(await held(() => buildTable(run, memory)), run);
       } finally {
         memory.resize(0);
       }

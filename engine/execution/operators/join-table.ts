@@ -1,7 +1,8 @@
 import { wordArray } from "../../columns/arrays.ts";
 import { BATCH_ROWS, type Batch } from "../../columns/batch.ts";
+import { isNullAt } from "../../columns/bitmap.ts";
+import type { Column } from "../../columns/column.ts";
 import { KeyTable } from "../../columns/rows/key-table.ts";
-import { hasNullKey } from "../join-condition.ts";
 import { firstColumns } from "../row-buffer.ts";
 
 /** Rows of the probe side and of the build side that go together. -1 stands for a row of nulls. */
@@ -62,4 +63,10 @@ export class JoinTable {
     if (count > 0)
       yield { probeRows: pairs.probeRows.subarray(0, count), buildRows: pairs.buildRows.subarray(0, count) };
   }
+}
+
+/** Whether the row has a null in a key that then matches nothing. */
+export function hasNullKey(keys: readonly Column[], nullSafe: readonly boolean[], row: number): boolean {
+  for (let i = 0; i < keys.length; i++) if (!nullSafe[i] && isNullAt(keys[i].validity, row)) return true;
+  return false;
 }

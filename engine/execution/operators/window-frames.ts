@@ -3,7 +3,7 @@ import type { Comparator } from "../../columns/compare.ts";
 import type { WindowPartition } from "../../functions/definition.ts";
 import type { Expression } from "../../plan/logical/expression.ts";
 import type { FrameEdge, SortKey, WindowCall } from "../../plan/logical/plan.ts";
-import { runsOf, valueComparator } from "../ordering.ts";
+import { firstPlace, runsOf, valueComparator } from "../ordering.ts";
 
 /** For each place in a sorted partition, the range of places that tie with it. */
 export class Peers {
@@ -19,17 +19,6 @@ export class Peers {
       }
     }
   }
-}
-
-/** The first place below `length` where `reached` holds, given that it holds from there on. */
-function firstPlace(length: number, reached: (place: number) => boolean): number {
-  let [low, high] = [0, length];
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (reached(middle)) high = middle;
-    else low = middle + 1;
-  }
-  return low;
 }
 
 /** One call's view of the partition whose sorted rows are `rows`. */

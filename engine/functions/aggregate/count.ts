@@ -4,7 +4,7 @@ import { grown } from "../../columns/arrays.ts";
 import { isNullAt, isSet } from "../../columns/bitmap.ts";
 import type { BooleanColumn, Column } from "../../columns/column.ts";
 import { ANY, variadic } from "../define.ts";
-import type { Accumulator, AggregateBinding, FunctionDefinition } from "../definition.ts";
+import type { AggregateBinding, FunctionDefinition, RetractingAccumulator } from "../definition.ts";
 import { aggregate, over } from "./define-aggregate.ts";
 
 /** `groups`, with -1 for each row where any of `columns` is null. Accumulators' loops then need no test for null. */
@@ -18,7 +18,7 @@ export function withoutNulls(groups: Int32Array, columns: readonly Column[]): In
   return kept;
 }
 
-class Count implements Accumulator {
+class Count implements RetractingAccumulator {
   private counts = new Float64Array(0);
 
   get sizeBytes(): number {
@@ -29,12 +29,23 @@ class Count implements Accumulator {
     if (count > this.counts.length) this.counts = grown(this.counts, count);
   }
 
-  update(rowGroups: Int32Array, args: readonly Column[]): void {
-    const groups = withoutNulls(rowGroups, args);
+  update(groups: Int32Array, args: readonly Column[]): void {
+    this.add(this.counted(groups, args), 1);
+  }
+
+  retract(groups: Int32Array, args: readonly Column[]): void {
+    this.add(this.counted(groups, args), -1);
+  }
+
+  protected counted(groups: Int32Array, args: readonly Column[]): Int32Array {
+    return withoutNulls(groups, args);
+  }
+
+  private add(groups: Int32Array, step: number): void {
     const counts = this.counts;
     for (let row = 0; row < groups.length; row++) {
       const group = groups[row];
-      if (group >= 0) counts[group]++;
+      if (group >= 0) counts[group] += step;
     }
   }
 
@@ -56,22 +67,18 @@ class Count implements Accumulator {
 }
 
 class CountIf extends Count {
-  override update(groups: Int32Array, args: readonly Column[]): void {
+  protected override counted(groups: Int32Array, args: readonly Column[]): Int32Array {
     const { bits } = args[0] as BooleanColumn;
-    super.update(
-      groups.map((group, row) => (isSet(bits, row) ? group : -1)),
-      args,
-    );
+    return withoutNulls(groups, args).map((group, row) => (isSet(bits, row) ? group : -1));
   }
 }
 
-export const COUNT: AggregateBinding = {
-  type: LONG,
-  nullable: false,
-  stateType: LONG,
-  mergesExactly: true,
-  createAccumulator: () => new Count(),
-};
+function bindCount(createAccumulator: () => Count): AggregateBinding {
+  const state = { stateType: LONG, createAccumulator };
+  return { type: LONG, nullable: false, mergesExactly: true, ...state, retractable: state };
+}
+
+export const COUNT = bindCount(() => new Count());
 
 export const countFunctions: readonly FunctionDefinition[] = [
   aggregate(
@@ -86,6 +93,6 @@ export const countFunctions: readonly FunctionDefinition[] = [
     { condition: BOOLEAN },
     "The number of rows in which the condition is true.",
     over("1, 2, 3", "count_if(x > 1)", "2"),
-    () => ({ ...COUNT, createAccumulator: () => new CountIf() }),
+    () => bindCount(() => new CountIf()),
   ),
 ];

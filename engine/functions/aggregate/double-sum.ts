@@ -4,6 +4,7 @@ import { grown } from "../../columns/arrays.ts";
 import type { Column, NumberArray, NumberColumn } from "../../columns/column.ts";
 import type { Accumulator, AggregateBinding } from "../definition.ts";
 import { withoutNulls } from "./count.ts";
+import { retractableDoubleSum } from "./retractable-sum.ts";
 
 const WORD = 2 ** 32;
 
@@ -74,5 +75,10 @@ const STATE_TYPE = structType([field("sum", DOUBLE), field("count", LONG)]);
 
 /** Adds integers or floating-point numbers as doubles, in the order of the rows. */
 export function bindDoubleSum(result: "sum" | "average"): AggregateBinding {
-  return { type: DOUBLE, stateType: STATE_TYPE, createAccumulator: () => new DoubleSum(result === "average") };
+  return {
+    type: DOUBLE,
+    stateType: STATE_TYPE,
+    createAccumulator: () => new DoubleSum(result === "average"),
+    retractable: retractableDoubleSum(result === "average"),
+  };
 }

@@ -2,7 +2,7 @@ import { type DataType, field, LONG, STRING, structType } from "../../../schemas
 import { addIntegers, type Integer, type Value } from "../../../schemas/value.ts";
 import { grown } from "../../columns/arrays.ts";
 import type { Column, DecimalColumn, Int64Column, NumberArray, NumberColumn } from "../../columns/column.ts";
-import type { Accumulator, AggregateBinding } from "../definition.ts";
+import type { AggregateBinding, RetractingAccumulator } from "../definition.ts";
 import { withoutNulls } from "./count.ts";
 
 const WORD = 2 ** 32;
@@ -13,7 +13,7 @@ const CARRY_BYTES = 64;
 type Finish = (sum: Integer, count: number) => Value;
 
 /** A sum with no bound. It runs in a double, and moves into a BigInt only when that would stop being exact. */
-class ExactSum implements Accumulator {
+class ExactSum implements RetractingAccumulator {
   /** A group's running sum, which stays inside `EXACT_BOUND`, and then its count. */
   private totals = new Float64Array(0);
   private readonly carries = new Map<number, bigint>();
@@ -37,6 +37,16 @@ class ExactSum implements Accumulator {
     if (column.layout === "int64") this.addLongs(groups, column);
     else if (column.layout === "decimal") this.addDecimals(groups, column);
     else this.addInts(groups, (column as NumberColumn).values);
+  }
+
+  retract(rowGroups: Int32Array, args: readonly Column[]): void {
+    const groups = withoutNulls(rowGroups, args);
+    for (let row = 0; row < groups.length; row++) {
+      const group = groups[row];
+      if (group < 0) continue;
+      this.add(group, -(args[0].get(row) as Integer));
+      this.totals[2 * group + 1]--;
+    }
   }
 
   /** One sum has one state, in whatever order it was added up. */
@@ -120,5 +130,6 @@ const STATE_TYPE = structType([field("sum", LONG), field("count", LONG), field("
 
 /** Adds integers, unscaled decimals or intervals. `finish` sees only groups that had a value. */
 export function bindExactSum(type: DataType, finish: Finish): AggregateBinding {
-  return { type, stateType: STATE_TYPE, mergesExactly: true, createAccumulator: () => new ExactSum(finish) };
+  const state = { stateType: STATE_TYPE, createAccumulator: () => new ExactSum(finish) };
+  return { type, mergesExactly: true, ...state, retractable: state };
 }

@@ -121,8 +121,9 @@ class Int64Extreme implements Accumulator {
 /** `min` and `max`. */
 export function bindExtreme(type: DataType, direction: Direction): AggregateBinding {
   const layout = layoutOf(type);
-  const exact = { type, stateType: type, mergesExactly: true };
+  const pick = { end: direction > 0 ? "last" : "first", rank: { arg: 0, descending: false }, skipsNullsOf: 0 } as const;
+  const exact = { type, stateType: type, mergesExactly: true, pick };
   if (layout === "number") return { ...exact, createAccumulator: () => new NumberExtreme(direction) };
   if (layout === "int64") return { ...exact, createAccumulator: () => new Int64Extreme(direction) };
-  return { ...bindReduction(type, betterOf(comparatorFor(type), direction)), mergesExactly: true };
+  return { ...bindReduction(type, betterOf(comparatorFor(type), direction)), ...exact };
 }

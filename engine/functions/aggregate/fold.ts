@@ -73,8 +73,9 @@ class FoldAccumulator<State> implements Accumulator {
 }
 
 export function bindFold<State>(fold: Fold<State>): AggregateBinding {
-  const { type, nullable, stateType, argTypes, mergesExactly } = fold;
-  return { type, nullable, stateType, argTypes, mergesExactly, createAccumulator: () => new FoldAccumulator(fold) };
+  const { type, nullable, stateType, argTypes, mergesExactly, pick } = fold;
+  const createAccumulator = () => new FoldAccumulator(fold);
+  return { type, nullable, stateType, argTypes, mergesExactly, pick, createAccumulator };
 }
 
 /** An aggregate whose state is its result so far: null, and then the values that are not null, combined in order. */

@@ -4,12 +4,14 @@ import { grown } from "../../columns/arrays.ts";
 import type { Column, NumberColumn } from "../../columns/column.ts";
 import type { Accumulator, AggregateBinding } from "../definition.ts";
 import { withoutNulls } from "./count.ts";
+import { type Dyadic, dyadicOf, times, toDouble } from "./dyadic.ts";
+import { type PowerSums, polynomial, retractableMoments } from "./power-sums.ts";
 
 /**
  * Running central moments, by Welford's update and the pairwise merge of Chan and Pébay. The operations are in the
  * order that Spark does them, so that the last digits agree.
  */
-export interface Moments<State extends readonly number[]> {
+export interface Moments<State extends readonly number[]> extends PowerSums<State> {
   /** The state of no rows. Its first number is the count. */
   readonly empty: State;
   add(slots: Float64Array, at: number, x: number, y: number): void;
@@ -57,6 +59,20 @@ export const UNIVARIATE: Moments<Univariate> = {
       4 * step * (a * b3 - b * a3);
     return [a + b, aMean + step * b, a2 + b2 + delta * step * a * b, m3, m4];
   },
+  termsOf(x) {
+    const square = times(x, x);
+    return [x, square, times(square, x), times(square, square)];
+  },
+  stateOf(count, [s1, s2, s3, s4]) {
+    const n = dyadicOf(count);
+    return [
+      count,
+      toDouble(s1) / count,
+      polynomial([1, n, s2], [-1, s1, s1]) / count,
+      polynomial([1, n, n, s3], [-3, n, s1, s2], [2, s1, s1, s1]) / count ** 2,
+      polynomial([1, n, n, n, s4], [-4, n, n, s1, s3], [6, n, s1, s1, s2], [-3, s1, s1, s1, s1]) / count ** 3,
+    ];
+  },
 };
 
 export const BIVARIATE: Moments<Bivariate> = {
@@ -81,6 +97,12 @@ export const BIVARIATE: Moments<Bivariate> = {
       axy + bxy + dx * yStep * a * b,
     ];
     return [a + b, ax + xStep * b, ay + yStep * b, xx, yy, xy, aM2 + bM2 + dx * xStep * a * b];
+  },
+  termsOf: (x, y) => [x, y, times(x, x), times(y, y), times(x, y)],
+  stateOf(n, [x, y, xx, yy, xy]) {
+    const central = (products: Dyadic, a: Dyadic, b: Dyadic) => polynomial([n, products], [-1, a, b]) / n;
+    const ofX = central(xx, x, x);
+    return [n, toDouble(x) / n, toDouble(y) / n, ofX, central(yy, y, y), central(xy, x, y), ofX];
   },
 };
 
@@ -142,5 +164,6 @@ export function bindMoments<State extends readonly number[]>(
     type: DOUBLE,
     stateType: arrayType(DOUBLE, false),
     createAccumulator: () => new MomentsAccumulator(moments, finish),
+    retractable: retractableMoments(moments, finish),
   };
 }

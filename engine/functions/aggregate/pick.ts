@@ -28,11 +28,13 @@ function bindEnd(call: Call, end: "first" | "last"): AggregateBinding {
   const { type } = call.args[0];
   const keep = keeperFor(type);
   const settled = (kept: Kept) => end === "first" && kept !== null;
+  const skipsNullsOf = (call.ignoreNulls ?? call.args[1]?.constant?.()) ? 0 : undefined;
   return bindFold<Kept>({
     ...KEPT_ROW,
     type,
     stateType: structType([field("value", type)]),
-    skipsNullsOf: (call.ignoreNulls ?? call.args[1]?.constant?.()) ? 0 : undefined,
+    skipsNullsOf,
+    pick: { end, skipsNullsOf },
     add: (kept, args, row) => (settled(kept) ? kept : [keep(args[0].get(row))]),
     merge: (kept, stored) => (settled(kept) || stored === null ? kept : (stored as Kept)),
   });
@@ -52,6 +54,7 @@ function bindExtremeBy(call: Call, direction: Direction): AggregateBinding {
     type,
     stateType,
     skipsNullsOf: 1,
+    pick: { end: "last", rank: { arg: 1, descending: direction < 0 }, skipsNullsOf: 1 },
     add(kept, args, row) {
       const rank = args[1].get(row);
       return wins(rank, kept) ? (keep([args[0].get(row), rank]) as Kept) : kept;

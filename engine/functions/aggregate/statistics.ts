@@ -1,6 +1,6 @@
 import { DOUBLE } from "../../../schemas/data-type.ts";
 import type { Names } from "../define.ts";
-import type { AggregateBinding, Call, FunctionDefinition } from "../definition.ts";
+import type { Accumulator, AggregateBinding, Call, FunctionDefinition } from "../definition.ts";
 import { COUNT, withoutNulls } from "./count.ts";
 import { aggregate, over } from "./define-aggregate.ts";
 import { BIVARIATE, type Bivariate, bindMoments, UNIVARIATE, type Univariate } from "./moments.ts";
@@ -30,17 +30,30 @@ function bivariate(
 
 /** The accumulator of `binding`, given the arguments at `positions` from the rows where no argument is null. */
 function onCompleteRows(binding: AggregateBinding, positions: readonly number[]): AggregateBinding {
+  type Take = Accumulator["update"];
+  const narrowed =
+    (take: Take): Take =>
+    (groups, args) =>
+      take(
+        withoutNulls(groups, args),
+        positions.map((at) => args[at]),
+      );
+  const { retractable } = binding;
   return {
     ...binding,
     createAccumulator() {
       const accumulator = binding.createAccumulator();
-      const update = accumulator.update.bind(accumulator);
-      accumulator.update = (groups, args) =>
-        update(
-          withoutNulls(groups, args),
-          positions.map((at) => args[at]),
+      return Object.assign(accumulator, { update: narrowed(accumulator.update.bind(accumulator)) });
+    },
+    retractable: retractable && {
+      ...retractable,
+      createAccumulator() {
+        const accumulator = retractable.createAccumulator();
+        const [update, retract] = [accumulator.update, accumulator.retract].map((take) =>
+          narrowed(take.bind(accumulator)),
         );
-      return accumulator;
+        return Object.assign(accumulator, { update, retract });
+      },
     },
   };
 }

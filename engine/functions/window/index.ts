@@ -83,6 +83,7 @@ function bindShift(call: Call, direction: 1 | -1): WindowBinding {
   return {
     type,
     nullable: true,
+    offset: call.ignoreNulls ? undefined : offset,
     argTypes: [type, INT, type].slice(0, call.args.length),
     evaluate(partition) {
       const { rows, before } = countedRows(partition, call.ignoreNulls && offset !== 0);
@@ -111,24 +112,25 @@ function bindNthValue(call: Call): WindowBinding {
   };
 }
 
+export const ROW_NUMBER: WindowBinding = { ...ranking(INT, (_, row) => row + 1), ranking: "rows" };
+
 /** Spark takes arguments to a rank, and ranks by the window's order all the same. */
 const IGNORED_PARAMS: ParamSpecs = { ignored: optional(variadic(ANY)) };
 const SHIFT_PARAMS: ParamSpecs = { input: ANY, offset: optional(constant(INT)), default: optional(ANY) };
 
 export const windowFunctions: readonly FunctionDefinition[] = [
-  windowFunction("row_number", {}, "The row's position in its partition, from 1.", ["", "1 2 3"], () =>
-    ranking(INT, (_, row) => row + 1),
-  ),
+  windowFunction("row_number", {}, "The row's position in its partition, from 1.", ["", "1 2 3"], () => ROW_NUMBER),
   windowFunction(
     "rank",
     IGNORED_PARAMS,
     "One more than the number of rows before this one and its ties.",
     ["", "1 2 2"],
-    () => ranking(INT, (partition, row) => partition.peerStart(row) + 1),
+    () => ({ ...ranking(INT, (partition, row) => partition.peerStart(row) + 1), ranking: "rowsBeforeTies" }),
   ),
-  windowFunction("dense_rank", IGNORED_PARAMS, "As `rank`, with no gap after a tie.", ["", "1 2 2"], () =>
-    ranking(INT, (partition, row, last) => (partition.peerStart(row) === row ? last + 1 : last)),
-  ),
+  windowFunction("dense_rank", IGNORED_PARAMS, "As `rank`, with no gap after a tie.", ["", "1 2 2"], () => ({
+    ...ranking(INT, (partition, row, last) => (partition.peerStart(row) === row ? last + 1 : last)),
+    ranking: "ties",
+  })),
   windowFunction(
     "percent_rank",
     IGNORED_PARAMS,

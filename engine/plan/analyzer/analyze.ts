@@ -3,6 +3,7 @@ import type { Plan } from "../logical/plan.ts";
 import type { Expr } from "../syntax/expr.ts";
 import { operandsOf } from "../syntax/operands.ts";
 import type { Query } from "../syntax/query.ts";
+import { analyzeApplyChanges } from "./apply-changes.ts";
 import { findRoutine } from "./calls.ts";
 import type { AnalysisContext } from "./context.ts";
 import { Analysis, type Environment } from "./environment.ts";
@@ -138,6 +139,8 @@ async function analyzeUnary(query: Unary, input: Relation, environment: Environm
       return steps.analyzeDrop(query, input, environment);
     case "deduplicate":
       return steps.analyzeDeduplicate(query, input, environment);
+    case "applyChanges":
+      return analyzeApplyChanges(query, input, environment);
     case "sample":
       return steps.analyzeSample(query, input, environment);
     case "watermark":

@@ -24,6 +24,7 @@ function carriesColumns(plan: Plan): boolean {
     case "generate":
     case "timeWindow":
     case "watermark":
+    case "asOfJoin":
       return true;
     case "join":
       return plan.type !== "right" && plan.type !== "full";

@@ -8,6 +8,7 @@ import { referencesOf } from "../logical/traverse.ts";
 import type { Expr } from "../syntax/expr.ts";
 import type { Query } from "../syntax/query.ts";
 import { analyzeQuery } from "./analyze.ts";
+import { asOfJoin } from "./as-of-join.ts";
 import { requireRowWise } from "./clauses.ts";
 import { decorrelate, outerReferences } from "./decorrelate.ts";
 import type { Environment } from "./environment.ts";
@@ -152,7 +153,8 @@ export async function analyzeJoin(query: Join, environment: Environment): Promis
     const { plans, readsBoth } = provideOnSides(sides, condition, scope);
     sides = plans;
     if (!readsBoth) conditions.push(condition);
-    else if (type === "inner") finish = (plan) => filtered(scope.block.provide(plan, [condition]), [condition]);
+    else if (type === "inner" && query.match === undefined)
+      finish = (plan) => filtered(scope.block.provide(plan, [condition]), [condition]);
     else {
       throw failure(
         "UNSUPPORTED_SUBQUERY_EXPRESSION_CATEGORY.UNSUPPORTED_CORRELATED_EXPRESSION_IN_JOIN_CONDITION",
@@ -171,7 +173,11 @@ export async function analyzeJoin(query: Join, environment: Environment): Promis
     const outputs = columns.map((column) => ({ attribute: column.attribute, expression: read(column) }));
     return { plan: project(plan, outputs), columns, hidden: [] };
   }
-  const plan = finish(joinPlans(query, sides, conditions));
+  const plan = finish(
+    query.match === undefined
+      ? joinPlans(query, sides, conditions)
+      : await asOfJoin(type, query.match, sides, conditions, scopeOver(both, environment)),
+  );
   const { columns, hidden } = keepsRight ? both : left;
   const joined = { plan, columns: asGivenBy(plan, columns), hidden: asGivenBy(plan, hidden) };
   return pairs.length === 0 ? joined : mergeKeys(query, joined, pairs, environment);

@@ -80,7 +80,7 @@ function objectColumn(): Attribute {
   return newAttribute("value", { type: OBJECT, nullable: true });
 }
 
-const ELEMENTS: GeneratorBinding = {
+export const ELEMENTS: GeneratorBinding = {
   fields: [field("value", OBJECT)],
   *body(result: Partial<Iterable<Value>> | null | undefined) {
     if (typeof result?.[Symbol.iterator] !== "function") {

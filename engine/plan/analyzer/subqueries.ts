@@ -4,7 +4,7 @@ import { type Attribute, type Expression, literal, newAttribute, reference } fro
 import { outputOf, passThrough } from "../logical/output.ts";
 import type { AggregateCall, Plan } from "../logical/plan.ts";
 import { allOf } from "../logical/predicates.ts";
-import { isStreaming, mapExpressions, referencesOf, rewriteExpression, rewritePlan } from "../logical/traverse.ts";
+import { mapExpressions, referencesOf, rewriteExpression, rewritePlan } from "../logical/traverse.ts";
 import type { Expr } from "../syntax/expr.ts";
 import type { Query } from "../syntax/query.ts";
 import { analyzeQuery } from "./analyze.ts";
@@ -21,9 +21,7 @@ type Subquery = Expr & { readonly kind: "scalarSubquery" | "exists" | "inSubquer
 type Joiner = (input: Plan, subquery: Plan, outer: ReadonlySet<number>, operands: readonly Expression[]) => Plan;
 
 async function planOf(query: Query, scope: Scope): Promise<Plan> {
-  const { plan } = trimmed(await analyzeQuery(query, { ...scope.environment, outer: scope }));
-  if (!isStreaming(plan)) return plan;
-  throw failure("UNSUPPORTED_FEATURE.STREAMING_SUBQUERY", "A subquery cannot read a stream. Write it as a join.");
+  return trimmed(await analyzeQuery(query, { ...scope.environment, outer: scope })).plan;
 }
 
 function substituted(plan: Plan, from: readonly Expression[], to: readonly Expression[]): Plan {

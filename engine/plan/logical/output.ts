@@ -26,6 +26,7 @@ function computeOutput(plan: Plan): readonly Attribute[] {
       return [...plan.keys, ...plan.aggregates].map((column) => column.attribute);
     case "evaluate":
     case "timeWindow":
+    case "numberRows":
       return [...outputOf(plan.inputs[0]), plan.attribute];
     case "generate":
       return [...outputOf(plan.inputs[0]), ...plan.generated];
@@ -34,12 +35,21 @@ function computeOutput(plan: Plan): readonly Attribute[] {
     case "watermark":
       return outputOf(plan.inputs[0]).map((each) => (each.id === plan.attribute.id ? plan.attribute : each));
     case "join":
+    case "asOfJoin":
       return joinOutput(plan);
+    case "applyChanges":
+      return [
+        ...plan.columns.map((column) => column.attribute),
+        ...(plan.position ? [plan.position] : (plan.history ?? [])),
+      ];
+    case "top":
+      return [...outputOf(plan.inputs[0]), ...(plan.rank ? [plan.rank] : [])];
     case "mapPartitions":
     case "flatMapGroups":
     case "flatMapGroupsWithState":
       return [plan.attribute];
     case "filter":
+    case "clockFilter":
     case "deduplicate":
     case "sort":
     case "limit":
@@ -47,7 +57,7 @@ function computeOutput(plan: Plan): readonly Attribute[] {
   }
 }
 
-function joinOutput({ inputs, type, mark }: PlanOf<"join">): readonly Attribute[] {
+function joinOutput({ inputs, type, mark }: Pick<PlanOf<"join">, "inputs" | "type" | "mark">): readonly Attribute[] {
   const [left, right] = inputs.map(outputOf);
   if (mark !== undefined) return [...left, mark];
   if (type === "semi" || type === "anti") return left;

@@ -3,7 +3,7 @@ import type { Integer } from "../../../schemas/value.ts";
 import type { AggregateBinding, GeneratorBinding, WindowBinding } from "../../functions/definition.ts";
 import type { StatefulFunction } from "../stateful-function.ts";
 import type { UserFunction } from "../syntax/expr.ts";
-import type { JoinType, WatermarkOptions } from "../syntax/query.ts";
+import type { ChangeLog, JoinType, WatermarkOptions } from "../syntax/query.ts";
 import type { ScanFilter, StreamTable, Table } from "../table.ts";
 import type { Attribute, Expression } from "./expression.ts";
 
@@ -52,6 +52,14 @@ export interface GroupSpec {
   readonly value: Expression;
   readonly sortBy: readonly SortKey[];
 }
+
+export interface ChangedColumn extends NamedExpression {
+  /** Where this is true the change does not carry the column, and the row keeps the value that it has. */
+  readonly unchanged?: Expression;
+}
+
+/** How `row_number`, `rank` and `dense_rank` count. */
+export type Ranking = NonNullable<WindowBinding["ranking"]>;
 
 /** Each kind's output is what `outputOf` says. */
 type Node =
@@ -119,6 +127,48 @@ type Node =
       readonly mark?: Attribute;
       readonly lateral?: boolean;
     }
+  /**
+   * Joins each left row to the right row that is nearest in time, of those that satisfy `condition`, which has only
+   * equalities, and `times[0] operator times[1]`. Of several, it is the last. A right row where `gone` is true can be
+   * the nearest, and then there is no match.
+   */
+  | {
+      readonly kind: "asOfJoin";
+      readonly type: "inner" | "left";
+      readonly condition?: Expression;
+      readonly times: readonly Expression[];
+      readonly operator: "<" | "<=" | ">" | ">=";
+      readonly gone?: Expression;
+    }
+  /**
+   * Takes each row for a change to a table, and outputs that table's `columns`, in the order of their last changes.
+   * `position` adds a number that follows this order. With `history`, it outputs every version of every row instead,
+   * with whether it stands for a deletion, and the time of that if the log has it.
+   */
+  | {
+      readonly kind: "applyChanges";
+      readonly columns: readonly ChangedColumn[];
+      readonly keys: readonly Expression[];
+      readonly sequence?: Expression;
+      readonly deletes?: Expression;
+      readonly log?: ChangeLog<Expression>;
+      readonly position?: Attribute;
+      readonly history?: readonly [gone: Attribute, goneAt: Attribute];
+    }
+  /** Only in a changing table: each partition's rows whose rank is above `offset` and at most `last`. */
+  | {
+      readonly kind: "top";
+      readonly partitionBy: readonly Expression[];
+      readonly orderBy: readonly SortKey[];
+      readonly ranking: Ranking;
+      readonly offset: number;
+      readonly last: number;
+      readonly rank?: Attribute;
+    }
+  /** Only in a changing table: adds to rows that only come a number that follows their order. */
+  | { readonly kind: "numberRows"; readonly attribute: Attribute }
+  /** Only in a changing table: a filter whose rows come and go as the clock moves. */
+  | { readonly kind: "clockFilter"; readonly condition: Expression }
   /** All rows of all inputs, whose columns have the output's types by position. */
   | { readonly kind: "union"; readonly output: readonly Attribute[] }
   /** Keeps the first row of each key. */

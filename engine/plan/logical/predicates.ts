@@ -1,4 +1,5 @@
 import { BOOLEAN } from "../../../schemas/data-type.ts";
+import type { ComparisonOperator } from "../../functions/definition.ts";
 import { type Expression, literal } from "./expression.ts";
 import { outputOf } from "./output.ts";
 import type { Plan } from "./plan.ts";
@@ -37,4 +38,9 @@ export function onlyWhere(guard: Expression, expression: Expression): Expression
     nullable: true,
     args: [guard, expression, literal(null, expression.type)],
   };
+}
+
+/** Both sides must have one type. */
+export function comparison(operator: ComparisonOperator, left: Expression, right: Expression): Expression {
+  return { kind: "compare", operator, type: BOOLEAN, nullable: operator !== "<=>", args: [left, right] };
 }

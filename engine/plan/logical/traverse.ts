@@ -84,6 +84,7 @@ function withExpressions(plan: Plan, one: Rewrite<Expression>): Plan {
     case "project":
       return { ...plan, columns: within(plan.columns) };
     case "filter":
+    case "clockFilter":
       return { ...plan, condition: one(plan.condition) };
     case "evaluate":
       return { ...plan, call: one(plan.call), guard: optional(plan.guard) };
@@ -112,6 +113,26 @@ function withExpressions(plan: Plan, one: Rewrite<Expression>): Plan {
     }
     case "join":
       return { ...plan, condition: optional(plan.condition) };
+    case "asOfJoin":
+      return { ...plan, condition: optional(plan.condition), times: all(plan.times), gone: optional(plan.gone) };
+    case "applyChanges": {
+      const { log } = plan;
+      return {
+        ...plan,
+        columns: within(plan.columns).map((column) => ({ ...column, unchanged: optional(column.unchanged) })),
+        keys: all(plan.keys),
+        sequence: optional(plan.sequence),
+        deletes: optional(plan.deletes),
+        log: log && {
+          formerKeys: all(log.formerKeys),
+          truncates: one(log.truncates),
+          place: one(log.place),
+          time: one(log.time),
+        },
+      };
+    }
+    case "top":
+      return { ...plan, partitionBy: all(plan.partitionBy), orderBy: within(plan.orderBy) };
     case "deduplicate":
       return { ...plan, keys: all(plan.keys) };
     case "sort":
@@ -125,6 +146,7 @@ function withExpressions(plan: Plan, one: Rewrite<Expression>): Plan {
     case "scan":
     case "union":
     case "limit":
+    case "numberRows":
     case "watermark":
       return plan;
   }

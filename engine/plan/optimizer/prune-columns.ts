@@ -56,6 +56,9 @@ function guardsStream(plan: PlanOf<"evaluate">): boolean {
 /** Nodes that copy every column of their input, which a filter below them may have needed and they do not. */
 const CARRIES_ROWS = new Set<Plan["kind"]>([
   "join",
+  "asOfJoin",
+  "top",
+  "clockFilter",
   "sort",
   "window",
   "deduplicate",
@@ -78,7 +81,10 @@ function withoutUnused(plan: Plan, used: Usages): Plan {
         projections: plan.projections.map((each) => where(plan.output, each)),
       };
     case "project":
+    case "applyChanges":
       return { ...plan, columns: plan.columns.filter(isUsed) };
+    case "top":
+      return plan.rank === undefined || used.has(plan.rank.id) ? plan : { ...plan, rank: undefined };
     case "window":
       return { ...plan, calls: plan.calls.filter(isUsed) };
     case "aggregate":

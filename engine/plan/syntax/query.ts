@@ -33,6 +33,18 @@ export interface WatermarkOptions {
   readonly maxFutureSkewMicros?: number;
 }
 
+/** What a database's log says of each change, besides the row. */
+export interface ChangeLog<E> {
+  /** The key that the row had, where the change gives it another; and otherwise nulls. */
+  readonly formerKeys: readonly E[];
+  /** True for a change that empties the table. It has no key. */
+  readonly truncates: E;
+  /** Orders a truncation among changes from other partitions. Where it is null, the order of arrival does. */
+  readonly place: E;
+  /** When the change was made. */
+  readonly time: E;
+}
+
 /** One input of a grouped lambda. `key` has a SQL type or is an object; `value` is an object. */
 export interface GroupedInput {
   readonly input: Query;
@@ -91,6 +103,15 @@ type Unary = { readonly input: Query } & (
   | { readonly kind: "toDF"; readonly names: readonly string[] }
   | { readonly kind: "drop"; readonly columns: readonly (string | Expr)[] }
   | { readonly kind: "deduplicate"; readonly columns?: readonly string[]; readonly withinWatermark?: boolean }
+  /** `columns` are those of the table, by default the input's. `keys` name some of them. All else is over the input. */
+  | {
+      readonly kind: "applyChanges";
+      readonly keys: readonly string[];
+      readonly sequenceBy?: Expr;
+      readonly deleteWhen?: Expr;
+      readonly columns?: readonly { readonly name: string; readonly expr: Expr; readonly unchanged?: Expr }[];
+      readonly log?: ChangeLog<Expr>;
+    }
   | { readonly kind: "sample"; readonly fraction: number; readonly seed: number; readonly withReplacement?: boolean }
   | ({ readonly kind: "watermark"; readonly column: string } & WatermarkOptions)
   /** A step that can only be written once its input's schema is known, such as `na.fill` or `describe`. */
@@ -99,6 +120,8 @@ type Unary = { readonly input: Query } & (
       readonly label: string;
       /** Set when the step will take each row as a JavaScript value. */
       readonly usesObjects?: true;
+      /** Set when Spark has no such step. */
+      readonly isOwn?: true;
       build(input: Query, schema: StructType): Query;
     }
   /** Checks that the columns fit the encoder, and changes nothing. */
@@ -124,6 +147,8 @@ type Combination =
       readonly type: JoinType;
       readonly on?: Expr;
       readonly using?: readonly string[] | "natural";
+      /** Makes it an ASOF JOIN: the comparison of the two sides' times. */
+      readonly match?: Expr;
       /** The right side may refer to the left's columns. */
       readonly lateral?: boolean;
       /** For `joinWith`: the result is `_1` and `_2`, each a struct of its side, or its one column where not `nested`. */

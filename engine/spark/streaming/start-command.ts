@@ -3,6 +3,7 @@ import { scheduleOf, type Trigger } from "../../streaming/start/trigger.ts";
 import type { SparkAddress } from "../client/address.ts";
 import { type Message, pairsOf } from "../client/messages.ts";
 import { clusterPath, sinkOptions, takeOption } from "../translate/options.ts";
+import { onlyInMillrace } from "../translate/refusals.ts";
 
 export interface StreamRequest {
   readonly format: string;
@@ -28,12 +29,14 @@ export function planStart(request: StreamRequest, address: SparkAddress, kafka: 
   const [path, options] = takeOption(others, "path");
   const checkpoint = checkpointLocation && clusterPath(checkpointLocation, address).replace(/\/+$/, "");
   const { drains, intervalMs } = scheduleOf(request.trigger);
+  const outputMode = parseOutputMode(request.outputMode);
+  if (outputMode === "changes") throw onlyInMillrace('The output mode "changes"');
   const command = {
     format,
     name,
     partitionBy,
     path: path && clusterPath(path, address),
-    outputMode: parseOutputMode(request.outputMode),
+    outputMode,
     options: pairsOf(checkpoint === undefined ? options : { ...options, checkpointLocation: checkpoint }),
     ...(drains ? { availableNow: true } : { interval: `${Math.ceil(intervalMs)} milliseconds` }),
   };

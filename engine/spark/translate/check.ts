@@ -86,6 +86,7 @@ export class PlanCheck {
         return;
       case "deferred":
         if (node.usesObjects) throw needsJavaScript(`The step \`${node.label}\``);
+        if (node.isOwn) throw onlyInMillrace(`The step \`${node.label}\``);
         return;
       case "watermark":
         if (node.idleTimeoutMicros !== undefined) throw onlyInMillrace("The option `idleTimeout` of `withWatermark`");

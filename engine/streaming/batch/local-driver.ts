@@ -93,8 +93,8 @@ export class LocalDriver implements QueryDriver {
   }
 
   get plan(): PlanStep {
-    const { sink, outputMode } = this.#definition;
-    return { label: `WriteStream ${sink.name} ${outputMode}`, inputs: [this.#steps] };
+    const { sink, output } = this.#definition;
+    return { label: `WriteStream ${sink.name} ${output.outputMode}`, inputs: [this.#steps] };
   }
 
   get table(): Table | undefined {

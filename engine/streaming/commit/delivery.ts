@@ -115,7 +115,7 @@ export class Delivery {
     for await (const computed of this.#request.rows) {
       watch.enter("sink", definition.sink.name);
       const rows = sink.screen === undefined || this.#request.isTaken ? computed : await this.#screened(computed);
-      this.#outputRows += rows.length;
+      if (!rows.retracts || definition.output.table !== undefined) this.#outputRows += rows.length;
       if (rows.length > 0) yield rows;
       watch.enter("compute", "the plan");
     }

@@ -7,7 +7,7 @@ import type { PartitionedSink } from "../sharing/partitioned-output.ts";
 import type { StateStore } from "../state/store.ts";
 import type { Hindsight, Landmark, MarkKeeper } from "./marks.ts";
 
-export type OutputMode = "append" | "update" | "complete";
+export type OutputMode = "append" | "update" | "complete" | "changes";
 
 export interface BatchInfo {
   readonly batchId: number;
@@ -45,7 +45,8 @@ export interface Sink {
   screen?(rows: Batch): Promise<Refusals>;
   /**
    * Takes all of a batch's rows and makes them visible together with its id, or takes none. There may be no rows. It
-   * shows nothing before `rows` has ended, which is when the checkpoint knows all that it must.
+   * shows nothing before `rows` has ended, which is when the checkpoint knows all that it must. In a changing table the
+   * rows are net, and those that are taken back come first.
    */
   write(rows: AsyncIterable<Batch>, info: BatchInfo): Promise<void>;
   close(): Promise<void>;
@@ -65,9 +66,9 @@ export interface SinkRequest {
   readonly options: Readonly<Record<string, string>>;
   readonly outputMode: OutputMode;
   readonly queryName?: string;
-  /** Whether a row may stand for a newer version of an earlier one. */
+  /** Whether a row may stand for a newer version of an earlier one, or be taken back. */
   readonly updatesRows?: boolean;
-  /** The columns that identify a row of an aggregation, as positions in the schema; absent if some are missing. */
+  /** The columns that identify a row, as positions in the schema; absent if the plan shows none. */
   readonly keyColumns?: readonly number[];
   /** The position of the watermarked column or window, if it is in the output. */
   readonly eventTimeColumn?: number;
@@ -92,6 +93,10 @@ export interface SinkProvider {
   readonly preferredIntervalMs?: number;
   /** Set when it gathers a batch in memory, which then has to stay small. */
   readonly holdsWholeBatch?: boolean;
+  /** The columns by which it tells rows apart. In a changing table, the query sees to it that no two share them. */
+  readonly keyColumns?: readonly number[];
+  /** Set when, in update mode too, it takes rows back. Only their keys count, and one that is also written stays. */
+  readonly removesStaleRows?: boolean;
   /** Lets SQL read what was written, under the query's name. */
   readonly table?: Table;
   open(request: OpenSinkRequest): Promise<Sink>;

@@ -8,7 +8,8 @@ import type { DataflowScope, MicroBatch } from "../batch/micro-batch.ts";
 import type { Intent } from "../checkpoint/records.ts";
 import type { ExpiryClock } from "../operators/stateful-operator.ts";
 import { sequencesOf } from "../planning/sequences.ts";
-import { type CutPlan, cutPrefixes, planStream, type StreamOperators } from "../planning/stream-planner.ts";
+import { type CutPlan, cutPrefixes } from "../planning/stream-plan.ts";
+import { planStream, type StreamOperators } from "../planning/stream-planner.ts";
 import type { PlanStep, StateOperatorProgress } from "../query/progress.ts";
 import type { QueryDefinition } from "../start/definition.ts";
 import type { StateStore } from "../state/store.ts";
@@ -36,7 +37,7 @@ export class Dataflow implements DataflowScope {
     this.feeds = feeds;
     this.#definition = definition;
     this.#sequences = sequencesOf(definition.plan);
-    this.#operators = planStream(plan, feeds, definition.outputMode, this);
+    this.#operators = planStream(plan, feeds, definition.output, this);
     this.watermark = this.#operators.watermark;
     this.steps = this.#operators.steps;
     this.stores = this.#operators.stateful.flatMap(({ stores }) => stores);
@@ -136,7 +137,9 @@ export async function openDataflow(definition: QueryDefinition, queryId: string)
   try {
     for (const [index, prefix] of plan.prefixes.entries()) {
       const fetching = <T>(wait: Promise<T>, obstacle = plan.cuts[index].name) => watch.during("fetch", obstacle, wait);
-      feeds.push(await definition.openFeed(prefix, { queryId, queryName, owns, fetching }));
+      feeds.push(
+        await definition.openFeed(prefix, { queryId, queryName, owns, fetching }, definition.output.outputMode),
+      );
     }
     return new Dataflow(definition, plan, feeds);
   } catch (error) {

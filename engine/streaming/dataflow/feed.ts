@@ -2,6 +2,7 @@ import type { Batch } from "../../columns/batch.ts";
 import type { Run } from "../../execution/operator.ts";
 import type { Plan } from "../../plan/logical/plan.ts";
 import type { OpenSourceRequest, SourceRange, StreamSource, StreamTable } from "../../plan/table.ts";
+import type { OutputMode } from "../commit/sink.ts";
 import type { PartialLimits, PartialResult } from "../operators/partial-aggregator.ts";
 import type { PartialPlan } from "../planning/partial-plan.ts";
 import type { PlanStep } from "../query/progress.ts";
@@ -29,7 +30,7 @@ export interface Feed {
   close(): Promise<void>;
 }
 
-export type OpenFeed = (prefix: Plan, query: Omit<OpenSourceRequest, "columns">) => Promise<Feed>;
+export type OpenFeed = (prefix: Plan, query: Omit<OpenSourceRequest, "columns">, mode: OutputMode) => Promise<Feed>;
 
 /** Runs the steps on this thread. */
 export const openLocalFeed: OpenFeed = async (prefix, query) => {

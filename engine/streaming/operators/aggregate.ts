@@ -1,6 +1,5 @@
 import { BATCH_ROWS, type Batch } from "../../columns/batch.ts";
 import type { Column } from "../../columns/column.ts";
-import { aggregationInputs, GroupedAggregation } from "../../execution/aggregation.ts";
 import { takeTurn } from "../../execution/fairness.ts";
 import type { Operator, Run } from "../../execution/operator.ts";
 import { inBatches } from "../../execution/row-buffer.ts";
@@ -9,12 +8,15 @@ import type { OutputMode } from "../commit/sink.ts";
 import { eventTimesOf, microsAt } from "../dataflow/event-time.ts";
 import { NO_WATERMARK } from "../dataflow/watermark.ts";
 import { splitIntoPanes } from "../planning/panes.ts";
-import { aggregateColumn, stateColumn } from "../planning/state-names.ts";
+import { stateColumn } from "../planning/state-names.ts";
+import type { Holding } from "../query/progress.ts";
 import { KeyedState, type StateValues } from "../state/keyed-state.ts";
 import type { StateColumn, StateLayout } from "../state/store.ts";
+import { GroupResults } from "./changing/group-results.ts";
+import { ResultChanges } from "./changing/result-changes.ts";
 import { PaneAggregation } from "./pane-aggregation.ts";
 import type { PartialLimits } from "./partial-aggregator.ts";
-import { type ExpiryClock, StatefulOperator, type StatefulPlanning } from "./stateful-operator.ts";
+import { type ExpiryClock, freedBy, StatefulOperator, type StatefulPlanning } from "./stateful-operator.ts";
 
 /** Panes are spread over their windows when this many have gathered, and at the end of a batch. */
 const MOST_PANES = 64 * BATCH_ROWS;
@@ -30,18 +32,15 @@ function windowsUnder(plan: Plan): string[] {
 }
 
 /** Complete mode needs groups that the other modes evict. */
-export function modeSetting(mode: OutputMode): Record<string, string> {
+export function modeSetting(mode: Emission): Record<string, string> {
   return { "output mode": mode === "complete" ? mode : "append or update" };
 }
 
-function layoutOf(plan: PlanOf<"aggregate">, mode: OutputMode): StateLayout {
-  return {
-    kind: "aggregation",
-    keys: plan.keys.map(({ expression }) => stateColumn(expression)),
-    values: plan.aggregates.map(aggregateColumn),
-    settings: { window: windowsUnder(plan.inputs[0]).join(" and ") || "none", ...modeSetting(mode) },
-  };
-}
+/**
+ * What an aggregation gives in each batch: the groups that are final, those that have changed, all of them, or the
+ * difference from what it gave before. "revisions" is every group that has changed, after its old row is taken back.
+ */
+export type Emission = OutputMode | "revisions";
 
 /** Grouping by keys, which may include a tumbling or sliding window. */
 export class StreamingAggregate extends StatefulOperator {
@@ -49,32 +48,48 @@ export class StreamingAggregate extends StatefulOperator {
   readonly inputs: readonly Operator[];
   readonly stores: readonly KeyedState[];
   readonly expiryClock: ExpiryClock;
+  readonly holding: Holding;
   protected readonly operatorName = "stateStoreSave";
-  readonly #mode: OutputMode;
-  readonly #aggregation: GroupedAggregation;
+  readonly #emission: Emission;
+  readonly #results: GroupResults;
   readonly #state: KeyedState;
   readonly #inputColumns: readonly StateColumn[];
   readonly #panes: PaneAggregation | undefined;
+  readonly #changes: ResultChanges | undefined;
   /** The key by which groups expire, or -1. */
   readonly #timeKey: number;
 
-  constructor(plan: PlanOf<"aggregate">, mode: OutputMode, planning: StatefulPlanning) {
+  constructor(plan: PlanOf<"aggregate">, emission: Emission, planning: StatefulPlanning) {
     super(planning);
-    const layout = layoutOf(plan, mode);
-    const { input, sliding } = splitIntoPanes(plan);
+    const deletes = planning.changes(plan.inputs[0]);
+    this.#emission = emission;
+    this.#timeKey = emission === "complete" ? -1 : plan.keys.findIndex(({ attribute }) => attribute.eventTime);
+    this.#results = new GroupResults(plan, { deletes, isSent: emission === "changes", timeKey: this.#timeKey });
+    const { expressions, isPlain, values, stores, keeps } = this.#results;
+    const { input, sliding } = isPlain ? splitIntoPanes(plan) : { input: this.#results.input, sliding: undefined };
+    const layout: StateLayout = {
+      kind: deletes ? "aggregation over changes" : "aggregation",
+      keys: plan.keys.map(({ expression }) => stateColumn(expression)),
+      values,
+      settings: { window: windowsUnder(plan.inputs[0]).join(" and ") || "none", ...modeSetting(emission) },
+    };
     const names = (columns: readonly StateColumn[]) => `[${columns.map(({ name }) => name).join(", ")}]`;
-    const expressions = aggregationInputs(plan);
-    this.label = `StreamingAggregate ${names(layout.keys)} ${names(layout.values)}${sliding ? " in panes" : ""}`;
+    const calls = values.slice(0, plan.aggregates.length);
+    this.label = `StreamingAggregate ${names(layout.keys)} ${names(calls)}${sliding ? " in panes" : ""}`;
     this.inputs = [planning.planner.project(input, expressions)];
-    this.#mode = mode;
-    this.#timeKey =
-      mode === "complete" ? -1 : plan.keys.findIndex(({ attribute }) => attribute.eventTime !== undefined);
     this.expiryClock = this.#timeKey < 0 ? "none" : "watermark";
+    this.holding = {
+      keeps,
+      freedBy: freedBy({ watermark: this.#timeKey >= 0, deletes }),
+      isBounded: plan.keys.length === 0 && stores.length === 0,
+    };
     this.#inputColumns = expressions.map(stateColumn);
-    this.#aggregation = new GroupedAggregation(plan);
     this.#panes = sliding && new PaneAggregation(plan, sliding);
-    this.#state = new KeyedState(layout, this.#accumulatedValues(), this.#aggregation.keys);
-    this.stores = [this.#state];
+    this.#state = new KeyedState(layout, this.#accumulatedValues(), this.#results.aggregation.keys);
+    this.stores = [this.#state, ...stores];
+    if (emission === "changes" || emission === "revisions") {
+      this.#changes = new ResultChanges(plan, this.#results, emission === "changes");
+    }
   }
 
   protected async *process(run: Run): AsyncIterable<Batch> {
@@ -86,14 +101,26 @@ export class StreamingAggregate extends StatefulOperator {
       await this.#keepInBounds(run);
     }
     if (this.#panes !== undefined) await this.#spreadPanes(this.#panes, run);
-
-    const expired = state.expiries.takeUntil(this.watermarkMicros);
-    const output = this.#mode === "append" ? expired : this.#mode === "update" ? state.changedIds() : state.allIds();
-    for (const groups of inBatches(output)) {
+    const changed = this.#results.isPlain ? undefined : state.changedIds();
+    if (changed !== undefined) await this.#results.settle(changed, run);
+    const expired = this.#emission === "append" ? state.expiries.takeUntil(this.watermarkMicros) : undefined;
+    for (const batch of this.#changes?.take() ?? this.#rowsOf(expired)) {
       await takeTurn(run);
-      yield this.#aggregation.resultsOf(groups);
+      yield batch;
     }
-    state.remove(expired);
+    if (expired !== undefined) state.remove(expired);
+    if (changed !== undefined) state.remove(changed.filter((group) => this.#results.isGone(group)));
+    this.evict();
+  }
+
+  *#rowsOf(expired: Int32Array | undefined): Iterable<Batch> {
+    const groups = expired ?? (this.#emission === "update" ? this.#state.changedIds() : this.#state.allIds());
+    for (const some of inBatches(groups)) yield this.#results.rowsOf(some);
+  }
+
+  /** Whether `merge` can take the place of rows. */
+  get takesPartials(): boolean {
+    return this.#results.isPlain;
   }
 
   /** Which keys the rows of the current batch may not have. */
@@ -108,7 +135,7 @@ export class StreamingAggregate extends StatefulOperator {
     const width = this.#state.layout.keys.length;
     const [keys, states] = [columns.slice(0, width), columns.slice(width)];
     if (this.#panes !== undefined) this.#panes.merge(keys, length, states);
-    else this.#aggregation.merge(this.#groupsOf(keys, length), states);
+    else this.#results.aggregation.merge(this.#groupsOf(keys, length), states);
     await this.#keepInBounds(run);
   }
 
@@ -123,16 +150,13 @@ export class StreamingAggregate extends StatefulOperator {
     const batch = timeKey < 0 ? input : this.withoutLate(input, input.columns[timeKey], this.#inputColumns, lateMicros);
     if (panes !== undefined) panes.add(batch);
     else
-      this.#aggregation.update(
-        this.#groupsOf(batch.columns.slice(0, this.#state.layout.keys.length), batch.length),
-        batch,
-      );
+      this.#results.update(this.#groupsOf(batch.columns.slice(0, this.#state.layout.keys.length), batch.length), batch);
   }
 
   async #spreadPanes(panes: PaneAggregation, run: Run): Promise<void> {
     const lateMicros = panes.key === this.#timeKey ? this.lateMicros : NO_WATERMARK;
     for (const { keys, length, mergeInto } of panes.windows(lateMicros)) {
-      mergeInto(this.#aggregation, this.#groupsOf(keys, length));
+      mergeInto(this.#results.aggregation, this.#groupsOf(keys, length));
       this.scope.checkStateSize();
       await takeTurn(run);
     }
@@ -141,8 +165,9 @@ export class StreamingAggregate extends StatefulOperator {
 
   #groupsOf(keys: readonly Column[], length: number): Int32Array {
     const state = this.#state;
-    const groups = this.#aggregation.groupsOf(keys, length);
+    const groups = this.#results.aggregation.groupsOf(keys, length);
     const times = this.#timeKey < 0 ? undefined : eventTimesOf(keys[this.#timeKey]);
+    this.#changes?.remember(groups, state);
     for (let row = 0; row < length; row++) {
       if (state.touch(groups[row]) && times !== undefined) state.expiries.set(groups[row], microsAt(times, row));
     }
@@ -150,17 +175,15 @@ export class StreamingAggregate extends StatefulOperator {
   }
 
   #accumulatedValues(): StateValues {
-    const { accumulators } = this.#aggregation;
+    const { accumulators } = this.#results.aggregation;
     return {
       get sizeBytes() {
         return accumulators.reduce((bytes, accumulator) => bytes + accumulator.sizeBytes, 0);
       },
-      read: (ids) => this.#aggregation.statesOf(ids),
+      read: (ids) => this.#results.aggregation.statesOf(ids),
       load: (ids, values, keys) => {
-        this.#aggregation.merge(ids, values);
-        if (this.#timeKey < 0) return;
-        const times = eventTimesOf(keys[this.#timeKey]);
-        for (let i = 0; i < ids.length; i++) this.#state.expiries.set(ids[i], microsAt(times, i));
+        this.#results.aggregation.merge(ids, values);
+        if (this.#timeKey >= 0) this.#state.expireAt(ids, keys[this.#timeKey]);
       },
       clear(id) {
         for (let i = 0; i < accumulators.length; i++) accumulators[i].reset(id);

@@ -8,8 +8,9 @@ import { outputOf } from "../../plan/logical/output.ts";
 import type { PlanOf } from "../../plan/logical/plan.ts";
 import { eventTimesOf, microsAt } from "../dataflow/event-time.ts";
 import { stateColumn } from "../planning/state-names.ts";
+import type { Holding } from "../query/progress.ts";
 import { KeyedState, type StateValues } from "../state/keyed-state.ts";
-import { type ExpiryClock, StatefulOperator, type StatefulPlanning } from "./stateful-operator.ts";
+import { type ExpiryClock, freedBy, StatefulOperator, type StatefulPlanning } from "./stateful-operator.ts";
 
 /** Passes the first row of each key. A key is forgotten only if it holds the event time, or `withinWatermark`. */
 export class StreamingDeduplicate extends StatefulOperator {
@@ -17,6 +18,7 @@ export class StreamingDeduplicate extends StatefulOperator {
   readonly inputs: readonly Operator[];
   readonly stores: readonly KeyedState[];
   readonly expiryClock: ExpiryClock;
+  readonly holding: Holding;
   protected readonly operatorName: string;
   readonly #output: readonly Attribute[];
   readonly #timeColumn: number;
@@ -40,6 +42,7 @@ export class StreamingDeduplicate extends StatefulOperator {
     this.#timeColumn = time === undefined ? -1 : output.indexOf(time);
     if (plan.withinWatermark) this.#keptMicros = time?.eventTime?.delayMicros ?? 0;
     else this.#keptMicros = timeKey === undefined ? Number.POSITIVE_INFINITY : 0;
+    this.holding = { keeps: "each key", freedBy: freedBy({ watermark: Number.isFinite(this.#keptMicros) }) };
     this.#state = new KeyedState({ kind, keys, values: [{ name: "expiry", type: DOUBLE }] }, this.#expiryValues());
     this.stores = [this.#state];
   }
@@ -61,7 +64,7 @@ export class StreamingDeduplicate extends StatefulOperator {
       this.scope.checkStateSize();
       if (firsts.length > 0) yield firsts;
     }
-    state.remove(state.expiries.takeUntil(this.watermarkMicros));
+    this.evict();
   }
 
   #expiryValues(): StateValues {

@@ -1,18 +1,16 @@
 import { BOOLEAN } from "../../../schemas/data-type.ts";
 import { grown } from "../../columns/arrays.ts";
-import { BATCH_ROWS, type Batch } from "../../columns/batch.ts";
+import type { Batch } from "../../columns/batch.ts";
 import { createBuilder } from "../../columns/builder.ts";
 import type { Column } from "../../columns/column.ts";
-import { KeyTable } from "../../columns/rows/key-table.ts";
-import { hasNullKey } from "../../execution/join-condition.ts";
+import { hasNullKey } from "../../execution/operators/join-table.ts";
 import { eventTimesOf, microsAt } from "../dataflow/event-time.ts";
 import type { SideBounds } from "../planning/join-time-bounds.ts";
+import { type Candidates, KeyChains, NO_ID } from "../state/key-chains.ts";
 import { KeyedState, type StateValues } from "../state/keyed-state.ts";
 import { RowValues } from "../state/row-values.ts";
 import { SLOT, SlotKeys } from "../state/slot-keys.ts";
 import type { StateColumn } from "../state/store.ts";
-
-const NONE = -1;
 
 export interface SideShape {
   readonly kind: string;
@@ -23,25 +21,13 @@ export interface SideShape {
   readonly expiry: SideBounds["expiry"];
 }
 
-/** Rows of a batch and rows in state whose join keys are equal. */
-export interface Candidates {
-  readonly rows: Int32Array;
-  readonly ids: Int32Array;
-}
-
 /** The rows that one input of a join has brought, chained by join key. */
 export class JoinSide {
   readonly state: KeyedState;
   readonly #shape: SideShape;
   readonly #rows: RowValues;
   readonly #slots = new SlotKeys();
-  readonly #joinKeys: KeyTable;
-  /** By join key. Each chain is a ring, so the last row is the one before the first. */
-  #first: Int32Array = new Int32Array(16).fill(NONE);
-  /** By row. */
-  #keyOf: Int32Array = new Int32Array(16);
-  #next: Int32Array = new Int32Array(16);
-  #previous: Int32Array = new Int32Array(16);
+  readonly #chains: KeyChains;
   #matched: Uint8Array = new Uint8Array(16);
 
   constructor(shape: SideShape) {
@@ -50,7 +36,7 @@ export class JoinSide {
     const values = [...columns, ...keyColumns, { name: "whether a row has matched", type: BOOLEAN }];
     this.#shape = shape;
     this.#rows = new RowValues(columns);
-    this.#joinKeys = new KeyTable(keys.map(({ type }) => type));
+    this.#chains = new KeyChains(keys.map(({ type }) => type));
     const layout = { kind, keys: [SLOT], values, settings: { "join type": joinType } };
     this.state = new KeyedState(layout, this.#values(), this.#slots);
   }
@@ -65,26 +51,10 @@ export class JoinSide {
     }
   }
 
-  *candidates(keys: readonly Column[], length: number): Iterable<Candidates> {
-    const found = this.#joinKeys.find(keys, length);
-    let rows: number[] = [];
-    let ids: number[] = [];
-    const take = () => {
-      const taken = { rows: new Int32Array(rows), ids: new Int32Array(ids) };
-      [rows, ids] = [[], []];
-      return taken;
-    };
-    for (let row = 0; row < length; row++) {
-      if (found[row] < 0 || hasNullKey(keys, this.#shape.nullSafe, row)) continue;
-      const first = this.#first[found[row]];
-      let id = first;
-      do {
-        rows.push(row);
-        if (ids.push(id) === BATCH_ROWS) yield take();
-        id = this.#next[id];
-      } while (id !== first);
-    }
-    if (rows.length > 0) yield take();
+  candidates(keys: readonly Column[], length: number): Iterable<Candidates> {
+    const found = this.#chains.keys.find(keys, length);
+    for (let row = 0; row < length; row++) if (hasNullKey(keys, this.#shape.nullSafe, row)) found[row] = NO_ID;
+    return this.#chains.candidates(found);
   }
 
   columnsOf(ids: Int32Array): Column[] {
@@ -107,9 +77,8 @@ export class JoinSide {
     const { expiry, keys } = this.#shape;
     const width = this.#shape.columns.length;
     this.#rows.write(ids, columns.slice(0, width));
-    const keyIds = this.#joinKeys.insert(columns.slice(width, width + keys.length), ids.length);
-    this.#grow();
-    for (let row = 0; row < ids.length; row++) this.#link(ids[row], keyIds[row]);
+    this.#chains.link(ids, columns.slice(width, width + keys.length));
+    if (this.#slots.idLimit > this.#matched.length) this.#matched = grown(this.#matched, this.#slots.idLimit);
     if (expiry === undefined) return;
     const times = eventTimesOf(columns[expiry.column]);
     for (let row = 0; row < ids.length; row++) {
@@ -119,51 +88,18 @@ export class JoinSide {
     }
   }
 
-  #grow(): void {
-    const { idLimit } = this.state.keys;
-    if (idLimit > this.#next.length) {
-      this.#keyOf = grown(this.#keyOf, idLimit);
-      this.#next = grown(this.#next, idLimit);
-      this.#previous = grown(this.#previous, idLimit);
-      this.#matched = grown(this.#matched, idLimit);
-    }
-    const known = this.#first.length;
-    if (this.#joinKeys.idLimit > known) this.#first = grown(this.#first, this.#joinKeys.idLimit).fill(NONE, known);
-  }
-
-  #link(id: number, key: number): void {
-    if (this.#first[key] === NONE) this.#first[key] = this.#previous[id] = id;
-    const first = this.#first[key];
-    const last = this.#previous[first];
-    this.#keyOf[id] = key;
-    this.#next[last] = id;
-    this.#next[id] = first;
-    this.#previous[id] = last;
-    this.#previous[first] = id;
-  }
-
-  #unlink(id: number): void {
-    const key = this.#keyOf[id];
-    const next = this.#next[id];
-    this.#next[this.#previous[id]] = next;
-    this.#previous[next] = this.#previous[id];
-    if (this.#first[key] === id) this.#first[key] = next === id ? NONE : next;
-    if (next === id) this.#joinKeys.remove(key);
-  }
-
   #storedColumns(ids: Int32Array): Column[] {
     const keyIds = new Int32Array(ids.length);
     const matched = createBuilder(BOOLEAN, ids.length);
     for (let i = 0; i < ids.length; i++) {
-      keyIds[i] = this.#keyOf[ids[i]];
+      keyIds[i] = this.#chains.keyOf(ids[i]);
       matched.append(this.hasMatched(ids[i]));
     }
-    return [...this.#rows.read(ids), ...this.#joinKeys.keysOf(keyIds), matched.finish()];
+    return [...this.#rows.read(ids), ...this.#chains.keys.keysOf(keyIds), matched.finish()];
   }
 
   #values(): StateValues {
-    const sizeBytes = () =>
-      this.#rows.sizeBytes + this.#joinKeys.sizeBytes + this.#first.byteLength + 3 * this.#next.byteLength;
+    const sizeBytes = () => this.#rows.sizeBytes + this.#chains.sizeBytes;
     return {
       get sizeBytes() {
         return sizeBytes();
@@ -177,7 +113,7 @@ export class JoinSide {
       },
       clear: (id) => {
         this.#rows.clear(id);
-        this.#unlink(id);
+        this.#chains.unlink(id);
       },
     };
   }

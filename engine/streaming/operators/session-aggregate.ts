@@ -7,16 +7,18 @@ import { aggregationInputs, GroupedAggregation } from "../../execution/aggregati
 import { takeTurn } from "../../execution/fairness.ts";
 import type { Operator, Run } from "../../execution/operator.ts";
 import { inBatches } from "../../execution/row-buffer.ts";
+import { typesOf } from "../../plan/logical/output.ts";
 import type { PlanOf } from "../../plan/logical/plan.ts";
 import type { OutputMode } from "../commit/sink.ts";
 import { microsAt } from "../dataflow/event-time.ts";
 import { aggregateColumn, stateColumn } from "../planning/state-names.ts";
-import type { StateOperatorProgress } from "../query/progress.ts";
+import type { Holding, StateOperatorProgress } from "../query/progress.ts";
 import { KeyedState, type StateValues } from "../state/keyed-state.ts";
+import { NetChanges } from "../state/net-changes.ts";
 import type { StateColumn, StateLayout } from "../state/store.ts";
 import { modeSetting } from "./aggregate.ts";
 import { SessionLists } from "./session-lists.ts";
-import { type ExpiryClock, StatefulOperator, type StatefulPlanning } from "./stateful-operator.ts";
+import { type ExpiryClock, freedBy, StatefulOperator, type StatefulPlanning } from "./stateful-operator.ts";
 
 const timestampOf = (micros: number) => (Number.isSafeInteger(micros) ? micros : toInteger(BigInt(micros)));
 
@@ -26,6 +28,7 @@ export class SessionAggregate extends StatefulOperator {
   readonly inputs: readonly Operator[];
   readonly stores: readonly KeyedState[];
   readonly expiryClock: ExpiryClock;
+  readonly holding: Holding;
   protected readonly operatorName = "sessionWindowStateStoreSaveExec";
   readonly #plan: PlanOf<"aggregate">;
   readonly #sessionKey: number;
@@ -33,6 +36,8 @@ export class SessionAggregate extends StatefulOperator {
   readonly #aggregation: GroupedAggregation;
   readonly #sessions: SessionLists;
   readonly #state: KeyedState;
+  /** Set when it gives changes. Each key's sessions are taken back as it is first touched, and given again at the end. */
+  readonly #changes: NetChanges | undefined;
 
   constructor(plan: PlanOf<"aggregate">, sessionKey: number, mode: OutputMode, planning: StatefulPlanning) {
     super(planning);
@@ -47,7 +52,10 @@ export class SessionAggregate extends StatefulOperator {
     const expressions = aggregationInputs(plan);
     this.label = `SessionAggregate [${layout.keys.map(({ name }) => name).join(", ")}] [${aggregates.map(({ name }) => name).join(", ")}]`;
     this.inputs = [planning.planner.project(plan.inputs[0], expressions)];
-    this.expiryClock = mode === "complete" ? "none" : "watermark";
+    const watermark = mode !== "complete" && plan.keys[sessionKey].attribute.eventTime !== undefined;
+    this.expiryClock = watermark ? "watermark" : "none";
+    this.holding = { keeps: "one row for each session", freedBy: freedBy({ watermark }) };
+    this.#changes = mode === "changes" ? new NetChanges(typesOf(plan)) : undefined;
     this.#plan = plan;
     this.#sessionKey = sessionKey;
     this.#inputColumns = expressions.map(stateColumn);
@@ -61,11 +69,12 @@ export class SessionAggregate extends StatefulOperator {
     const state = this.#state;
     const evicts = this.expiryClock === "watermark";
     for await (const batch of this.inputs[0].execute(run)) {
-      this.#add(evicts ? this.withoutLate(batch, batch.columns[this.#sessionKey], this.#inputColumns) : batch);
+      this.#add(evicts ? this.#onTime(batch) : batch);
       this.scope.checkStateSize();
     }
-    for (const id of state.changedIds()) this.#schedule(id);
-
+    const changed = state.changedIds();
+    for (const id of changed) this.#schedule(id);
+    if (this.#changes !== undefined) return yield* this.#giveChanges(this.#changes, changed);
     const untilMicros = evicts ? this.watermarkMicros : Number.POSITIVE_INFINITY;
     for (const ids of inBatches(evicts ? state.expiries.takeUntil(untilMicros) : state.allIds())) {
       await takeTurn(run);
@@ -78,11 +87,31 @@ export class SessionAggregate extends StatefulOperator {
     return { ...super.takeProgress(), numRowsTotal: this.#sessions.count };
   }
 
+  /** A table must never get a session that overlaps a forgotten one, so there a row counts by its own time. */
+  #onTime(batch: Batch): Batch {
+    const windows = batch.columns[this.#sessionKey] as StructColumn;
+    if (this.#changes === undefined) return this.withoutLate(batch, windows, this.#inputColumns);
+    return this.withoutLate(batch, windows.children[0], this.#inputColumns, this.lateMicros - 1);
+  }
+
+  *#giveChanges(changes: NetChanges, changed: Int32Array): Iterable<Batch> {
+    for (const ids of inBatches(changed)) changes.add(this.#resultsOf(ids, Number.POSITIVE_INFINITY));
+    yield* changes.take();
+    const untilMicros = this.watermarkMicros - 1;
+    this.#state.remove(
+      this.#state.expiries.takeUntil(this.watermarkMicros).filter((id) => !this.#keepsAny(id, untilMicros)),
+    );
+  }
+
   /** Sessions merge first, so that no row is given to one that a later row then merges away. */
   #add(batch: Batch): void {
     const keys = batch.columns.slice(0, this.#plan.keys.length).toSpliced(this.#sessionKey, 1);
     const [starts, ends] = (batch.columns[this.#sessionKey] as StructColumn).children as Int64Column[];
     const ids = this.#state.keys.insert(keys, batch.length);
+    if (this.#changes !== undefined) {
+      const untouched = Int32Array.from(new Set(ids.filter((id) => this.#state.isUnchanged(id))));
+      this.#changes.add({ ...this.#resultsOf(untouched, Number.POSITIVE_INFINITY), retracts: true });
+    }
     for (let row = 0; row < batch.length; row++) {
       this.#state.touch(ids[row]);
       this.#sessions.cover(ids[row], microsAt(starts, row), microsAt(ends, row));
@@ -101,7 +130,7 @@ export class SessionAggregate extends StatefulOperator {
 
   #schedule(id: number): void {
     if (this.expiryClock === "none") return;
-    this.#state.expiries.set(id, this.#sessions.ends[this.#sessions.sessionsOf(id)[0]]);
+    this.#state.expiries.set(id, this.#sessions.ends[this.#sessions.sessionsOf(id)[0]] + (this.#changes ? 1 : 0));
   }
 
   #resultsOf(ids: Int32Array, untilMicros: number): Batch {

@@ -7,9 +7,10 @@ import type { Planner } from "../../execution/operators/planning.ts";
 import { REPLY_STYLE } from "../../formats/json/style.ts";
 import { JsonWriter } from "../../formats/json/writer.ts";
 import { holdsObjects } from "../../plan/analyzer/objects.ts";
+import type { Plan } from "../../plan/logical/plan.ts";
 import type { DataflowScope } from "../batch/micro-batch.ts";
 import { eventTimesOf, microsAt } from "../dataflow/event-time.ts";
-import type { StateOperatorProgress } from "../query/progress.ts";
+import type { Holding, StateOperatorProgress } from "../query/progress.ts";
 import type { KeyedState } from "../state/keyed-state.ts";
 import type { StateColumn } from "../state/store.ts";
 
@@ -19,6 +20,19 @@ export interface StatefulPlanning {
   readonly scope: DataflowScope;
   /** How far behind the query's watermark its own is, because joins below it hold rows back. */
   readonly lagMicros: number;
+  /** Whether an input takes rows back. */
+  changes(input: Plan): boolean;
+}
+
+/** What frees the state of a step that a watermark or a deletion may free. Undefined if nothing does. */
+export function freedBy({
+  watermark,
+  deletes,
+}: {
+  readonly watermark?: boolean;
+  readonly deletes?: boolean;
+}): string | undefined {
+  return [...(watermark ? ["the watermark"] : []), ...(deletes ? ["deletes"] : [])].join(" and ") || undefined;
 }
 
 /** What the operator's own expiries are measured in. */
@@ -29,6 +43,7 @@ export abstract class StatefulOperator implements Operator {
   abstract readonly label: string;
   abstract readonly inputs: readonly Operator[];
   abstract readonly stores: readonly KeyedState[];
+  abstract readonly holding: Holding;
   /** Spark's name for it in progress reports. */
   protected abstract readonly operatorName: string;
   abstract readonly expiryClock: ExpiryClock;
@@ -82,6 +97,11 @@ export abstract class StatefulOperator implements Operator {
       numRowsDroppedByWatermark,
       memoryUsedBytes: total((store) => store.sizeBytes),
     };
+  }
+
+  /** Lets go of all that the watermark has passed. The rows that it stood for stay in the table. */
+  protected evict(): void {
+    for (const store of this.stores) store.remove(store.expiries.takeUntil(this.watermarkMicros));
   }
 
   protected get watermarkMicros(): number {

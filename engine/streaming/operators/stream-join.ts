@@ -3,20 +3,21 @@ import { columnOf } from "../../columns/builder.ts";
 import type { Column } from "../../columns/column.ts";
 import { rowRange, takeColumn } from "../../columns/take.ts";
 import { takeTurn } from "../../execution/fairness.ts";
-import { splitJoinCondition } from "../../execution/join-condition.ts";
 import type { Operator, Run } from "../../execution/operator.ts";
 import { firstColumns, inBatches } from "../../execution/row-buffer.ts";
 import { filterLoop, type RowLoop } from "../../execution/row-loop.ts";
 import type { Attribute } from "../../plan/logical/expression.ts";
 import { isDeterministic } from "../../plan/logical/identity.ts";
+import { splitJoinCondition } from "../../plan/logical/join-condition.ts";
 import { outputOf } from "../../plan/logical/output.ts";
 import type { PlanOf } from "../../plan/logical/plan.ts";
 import { allOf, canEvaluate, conjunctsOf } from "../../plan/logical/predicates.ts";
 import { joinTimeBounds } from "../planning/join-time-bounds.ts";
 import { stateColumn, stateName } from "../planning/state-names.ts";
+import type { Holding } from "../query/progress.ts";
 import type { KeyedState } from "../state/keyed-state.ts";
 import { JoinSide } from "./join-side.ts";
-import { type ExpiryClock, StatefulOperator, type StatefulPlanning } from "./stateful-operator.ts";
+import { type ExpiryClock, freedBy, StatefulOperator, type StatefulPlanning } from "./stateful-operator.ts";
 
 const LEFT = 0;
 const RIGHT = 1;
@@ -36,6 +37,7 @@ export class StreamJoin extends StatefulOperator {
   readonly inputs: readonly Operator[];
   readonly stores: readonly KeyedState[];
   readonly expiryClock: ExpiryClock;
+  readonly holding: Holding;
   protected readonly operatorName = "symmetricHashJoin";
   readonly #isSemi: boolean;
   readonly #sides: readonly Input[];
@@ -52,6 +54,10 @@ export class StreamJoin extends StatefulOperator {
     this.label = `StreamJoin ${type} ${keys.map((side) => `[${side.map(stateName).join(", ")}]`).join(" = ")}`;
     this.inputs = inputs.map((input, side) => planning.planner.extend(input, keys[side]));
     this.expiryClock = bounds.some(({ eventTimeColumn }) => eventTimeColumn !== undefined) ? "watermark" : "none";
+    this.holding = {
+      keeps: "the rows of both sides",
+      freedBy: freedBy({ watermark: bounds.every(({ expiry }) => expiry) }),
+    };
     this.#isSemi = type === "semi";
     this.#check = shared && filterLoop(inputs.flatMap(outputOf), shared);
     this.#sides = (["left", "right"] as const).map((name, side) => {

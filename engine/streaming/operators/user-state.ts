@@ -47,6 +47,7 @@ export class UserStateOperator extends StatefulOperator {
   readonly inputs: readonly Operator[];
   readonly stores: readonly KeyedState[];
   readonly expiryClock: ExpiryClock;
+  readonly holding = { keeps: "your state for each key", freedBy: "your code" };
   protected readonly operatorName: string;
   readonly #handler: KeyHandler;
   readonly #readKey: (key: Value) => unknown;

@@ -26,12 +26,16 @@ export function observeTimes(watermark: InputWatermark, batch: MicroBatch, times
   batch.greatestEventMicros = Math.max(batch.greatestEventMicros, times.greatestMicros);
 }
 
-/** Watches event times go by, and takes out those that are too far ahead of the clock to be believed. */
+/**
+ * Watches event times go by, and takes out those that are too far ahead of the clock to be believed. Unless the rows
+ * are known to be of the partition that is being read, any backlog holds the watermark where it is.
+ */
 export function watermarkOperator(
   plan: PlanOf<"watermark">,
   input: Operator,
   watermark: InputWatermark,
   scope: DataflowScope,
+  isOfPartitions: boolean,
 ): Operator {
   const { attribute, delayMicros } = plan;
   const column = watermarkColumnOf(plan);
@@ -63,7 +67,8 @@ export function watermarkOperator(
     inputs: [input],
     async *execute(run) {
       for await (const rows of input.execute(run)) {
-        const kept = observe(rows, scope.batch);
+        if (!isOfPartitions) scope.batch.partition = "";
+        const kept = rows.retracts ? rows : observe(rows, scope.batch);
         if (kept.length > 0) yield kept;
       }
     },

@@ -1,8 +1,8 @@
 import type { CalendarInterval } from "../../../schemas/value.ts";
 import { MICROS_PER_DAY } from "../../../schemas/values/timestamp.ts";
 import { evaluateConstant } from "../../execution/constant.ts";
-import { splitJoinCondition } from "../../execution/join-condition.ts";
 import type { Attribute, Expression } from "../../plan/logical/expression.ts";
+import { splitJoinCondition } from "../../plan/logical/join-condition.ts";
 import { outputOf } from "../../plan/logical/output.ts";
 import type { PlanOf } from "../../plan/logical/plan.ts";
 import { conjunctsOf } from "../../plan/logical/predicates.ts";

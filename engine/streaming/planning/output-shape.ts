@@ -1,75 +1,39 @@
-import type { DataType } from "../../../schemas/data-type.ts";
-import type { Expression } from "../../plan/logical/expression.ts";
+import { reference } from "../../plan/logical/expression.ts";
 import { outputOf } from "../../plan/logical/output.ts";
 import type { Plan, PlanOf } from "../../plan/logical/plan.ts";
-import { nodesOf } from "../../plan/logical/traverse.ts";
 import type { OutputMode, SinkRequest } from "../commit/sink.ts";
 import { flowOf } from "./flow.ts";
+import { keyColumnsOf, rowKeysOf } from "./row-keys.ts";
 
-/** A key's position in an aggregation, then fields within it. */
-type KeyPath = readonly number[];
+const ONE_ROW_FOR_EACH = ["project", "filter", "evaluate", "sort", "limit", "window", "watermark"];
 
-interface Lineage {
-  readonly aggregate: PlanOf<"aggregate">;
-  /** For each attribute that is a key or a part of one. */
-  readonly paths: ReadonlyMap<number, KeyPath>;
+/** The aggregation under the steps that give at most one row for each of its rows. */
+function aggregateUnder(plan: Plan): PlanOf<"aggregate"> | undefined {
+  if (plan.kind === "aggregate") return plan;
+  return ONE_ROW_FOR_EACH.includes(plan.kind) ? aggregateUnder(plan.inputs[0]) : undefined;
 }
 
-/** Follows an aggregation's keys up through the steps that give at most one row for each of its rows. */
-function lineageOf(plan: Plan): Lineage | undefined {
-  if (plan.kind === "aggregate") {
-    return { aggregate: plan, paths: new Map(plan.keys.map(({ attribute }, index) => [attribute.id, [index]])) };
-  }
-  if (["filter", "evaluate", "sort", "limit", "window", "watermark"].includes(plan.kind))
-    return lineageOf(plan.inputs[0]);
-  const below = plan.kind === "project" ? lineageOf(plan.inputs[0]) : undefined;
-  if (plan.kind !== "project" || below === undefined) return undefined;
-  const pathOf = (expression: Expression): KeyPath | undefined => {
-    if (expression.kind === "attribute") return below.paths.get(expression.id);
-    if (expression.kind === "cast" && expression.convert === undefined) return pathOf(expression.args[0]);
-    return expression.kind === "field" ? pathOf(expression.args[0])?.concat(expression.index) : undefined;
-  };
-  const paths = new Map<number, KeyPath>();
-  for (const { attribute, expression } of plan.columns) {
-    const path = pathOf(expression);
-    if (path !== undefined) paths.set(attribute.id, path);
-  }
-  return { ...below, paths };
-}
-
-function isWindowKey(aggregate: PlanOf<"aggregate">, index: number): boolean {
-  const { expression } = aggregate.keys[index];
-  const makesIt = (node: Plan) =>
-    node.kind === "timeWindow" && expression.kind === "attribute" && node.attribute.id === expression.id;
-  return index === aggregate.sessionKey || nodesOf(aggregate).some(makesIt);
-}
-
-/** What a sink needs to know of a plan's rows beyond their types. */
+/**
+ * What a sink needs to know of a plan's rows beyond their types. In Spark's modes only an aggregation gives them a key.
+ * A changing table has any that its `optimized` plan shows.
+ */
 export function describeOutput(
   plan: Plan,
+  optimized: Plan,
   mode: OutputMode,
 ): Pick<SinkRequest, "updatesRows" | "keyColumns" | "eventTimeColumn"> {
   const output = outputOf(plan);
-  const lineage = lineageOf(plan);
-  const keys = lineage?.aggregate.keys ?? [];
-  const at = (...path: number[]) => output.findIndex(({ id }) => lineage?.paths.get(id)?.join() === path.join());
-  const firstOf = (...columns: number[]) => columns.find((column) => column >= 0);
-
-  function columnsFor(type: DataType, path: KeyPath): number[] {
-    if (at(...path) >= 0 || type.kind !== "struct") return [at(...path)];
-    return type.fields.flatMap((field, index) => columnsFor(field.type, [...path, index]));
-  }
-  // Either end of a window tells which window it is.
-  const keyColumns = keys.flatMap(({ attribute }, key) =>
-    lineage && isWindowKey(lineage.aggregate, key)
-      ? [firstOf(at(key), at(key, 0), at(key, 1)) ?? -1]
-      : columnsFor(attribute.type, [key]),
-  );
-  const timeKey = keys.findIndex(({ attribute }) => attribute.eventTime !== undefined);
-  const watermarked = output.findIndex((attribute) => attribute.eventTime !== undefined);
+  const columns = output.map(reference);
+  const aggregate = aggregateUnder(plan);
+  const keys = rowKeysOf(plan);
+  const time = aggregate?.keys.find(({ attribute }) => attribute.eventTime !== undefined)?.attribute;
+  const times = [
+    output.findIndex((attribute) => attribute.eventTime !== undefined),
+    ...(time ? [1, 0].map((end) => keys.positionOf(columns, time.id, end)) : []),
+  ];
   return {
-    updatesRows: flowOf(plan, mode) === "update",
-    keyColumns: lineage === undefined || keyColumns.includes(-1) ? undefined : keyColumns,
-    eventTimeColumn: firstOf(watermarked, at(timeKey, 1), at(timeKey, 0)),
+    updatesRows: ["update", "changes"].includes(flowOf(optimized, mode)),
+    keyColumns: mode === "changes" ? keyColumnsOf(optimized) : aggregate && keys.among(columns),
+    eventTimeColumn: times.find((column) => column >= 0),
   };
 }

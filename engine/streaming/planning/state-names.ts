@@ -34,7 +34,10 @@ export function stateColumn(expression: Expression): StateColumn {
   return { name: stateName(expression), type: expression.type };
 }
 
-export function aggregateColumn({ name, args, filter, binding }: AggregateCall): StateColumn {
+export function aggregateColumn({ name, args, distinct, filter, binding }: AggregateCall): StateColumn {
   const where = filter === undefined ? "" : ` where ${stateName(filter)}`;
-  return { name: `${name}(${args.map(stateName).join(", ")})${where}`, type: binding.stateType };
+  return {
+    name: `${name}(${distinct ? "distinct " : ""}${args.map(stateName).join(", ")})${where}`,
+    type: binding.stateType,
+  };
 }

@@ -1,38 +1,45 @@
-import { evaluateConstant } from "../../execution/constant.ts";
 import type { Operator } from "../../execution/operator.ts";
 import type { Planner } from "../../execution/operators/planning.ts";
-import { planOperator } from "../../execution/planner.ts";
-import { outputOf, schemaOf } from "../../plan/logical/output.ts";
+import { union } from "../../execution/operators/union.ts";
+import { planProjection } from "../../execution/planner.ts";
+import { type Expression, reference } from "../../plan/logical/expression.ts";
+import { outputOf } from "../../plan/logical/output.ts";
 import type { Plan, PlanOf } from "../../plan/logical/plan.ts";
-import { isStreaming, mapInputs, nodesOf } from "../../plan/logical/traverse.ts";
-import { optimize } from "../../plan/optimizer/optimize.ts";
+import { isStreaming, nodesOf } from "../../plan/logical/traverse.ts";
 import type { StreamTable } from "../../plan/table.ts";
 import type { DataflowScope } from "../batch/micro-batch.ts";
 import type { OutputMode } from "../commit/sink.ts";
-import { scanOfPrefix } from "../dataflow/compiled-prefix.ts";
-import type { Feed, Shortcut } from "../dataflow/feed.ts";
-import { InputWatermark, partitionKey, Watermark } from "../dataflow/watermark.ts";
+import type { Shortcut } from "../dataflow/feed.ts";
+import { type FeedReader, feedOperator, shortcutTo } from "../dataflow/feed-operator.ts";
+import { InputWatermark, Watermark } from "../dataflow/watermark.ts";
 import { StreamingAggregate } from "../operators/aggregate.ts";
+import { StreamingApplyChanges } from "../operators/changing/apply-changes.ts";
+import { StreamingAsOfJoin } from "../operators/changing/as-of-join.ts";
+import { ClockFilter } from "../operators/changing/clock-filter.ts";
+import { ChangingJoin } from "../operators/changing/join.ts";
+import { NumberRows } from "../operators/changing/number-rows.ts";
+import { Over } from "../operators/changing/over.ts";
+import { Regroup } from "../operators/changing/regroup.ts";
+import { Remember } from "../operators/changing/remember.ts";
+import { TableChanges, type TableRules } from "../operators/changing/table-changes.ts";
+import { TableSnapshot } from "../operators/changing/table-snapshot.ts";
+import { Top } from "../operators/changing/top.ts";
 import { StreamingDeduplicate } from "../operators/deduplicate.ts";
 import { StreamingLimit } from "../operators/limit.ts";
 import { SessionAggregate } from "../operators/session-aggregate.ts";
-import type { StatefulOperator, StatefulPlanning } from "../operators/stateful-operator.ts";
+import { StaleKeys } from "../operators/stale-keys.ts";
+import { StatefulOperator, type StatefulPlanning } from "../operators/stateful-operator.ts";
 import { StreamJoin } from "../operators/stream-join.ts";
 import { UserStateOperator } from "../operators/user-state.ts";
-import { latestMicrosOf, observeTimes, watermarkOperator } from "../operators/watermark.ts";
+import { watermarkOperator } from "../operators/watermark.ts";
 import type { PlanStep } from "../query/progress.ts";
-import { flowOf } from "./flow.ts";
+import { areRepeatable, baseOf } from "./changes/row-steps.ts";
+import { flowOf, isChanging, isLookup } from "./flow.ts";
 import { joinTimeBounds } from "./join-time-bounds.ts";
-import { dropNullJoinKeys } from "./null-join-keys.ts";
-import { type PartialPlan, partialPlanOf } from "./partial-plan.ts";
-
-export interface CutPlan {
-  /** The plan with a scan in place of each prefix. */
-  readonly rest: Plan;
-  readonly prefixes: readonly Plan[];
-  /** The table of each such scan, which stands for the prefix's output. */
-  readonly cuts: readonly StreamTable[];
-}
+import { partialPlanOf } from "./partial-plan.ts";
+import { type StaleRows, staleRowsOf } from "./stale-rows.ts";
+import { describeRows } from "./step-notes.ts";
+import type { CutPlan } from "./stream-plan.ts";
 
 export interface StreamOperators {
   readonly root: Operator;
@@ -42,29 +49,16 @@ export interface StreamOperators {
   readonly watermark: Watermark;
 }
 
+/** What the sink asks of the plan's rows. */
+export interface OutputNeeds {
+  readonly outputMode: OutputMode;
+  /** Set in a changing table. */
+  readonly table?: TableRules;
+  /** Set in update mode if the sink removes rows, which it tells apart by these columns. */
+  readonly removesBy?: readonly number[];
+}
+
 const isStreamJoin = (plan: Plan): plan is PlanOf<"join"> => plan.kind === "join" && plan.inputs.every(isStreaming);
-
-/** Every thread that runs part of a query must arrive at the same plan. */
-export function optimizeStream(plan: Plan): Plan {
-  return optimize(dropNullJoinKeys(plan), { evaluate: evaluateConstant });
-}
-
-/** Cuts off each source with its stateless steps. */
-export function cutPrefixes(plan: Plan): CutPlan {
-  const prefixes: Plan[] = [];
-  const cuts: StreamTable[] = [];
-  function cut(node: Plan): Plan {
-    const scan = scanOfPrefix(node);
-    if (scan === undefined) return mapInputs(node, cut);
-    const { name, open } = scan.table;
-    const table: StreamTable = { kind: "stream", name, schema: schemaOf(node), open };
-    const output = outputOf(node);
-    prefixes.push(node);
-    cuts.push(table);
-    return { kind: "scan", table, output, columns: output.map((_, index) => index), filters: [], inputs: [] };
-  }
-  return { rest: cut(plan), prefixes, cuts };
-}
 
 /** How long after the watermark has passed a row's event time the plan may still give that row. */
 function outputLagMicros(plan: Plan): number {
@@ -82,117 +76,173 @@ function keepsPartition(plan: Plan): boolean {
   return !isStreaming(plan) || (!gathers && !isStreamJoin(plan) && plan.inputs.every(keepsPartition));
 }
 
-function statefulOperator(plan: Plan, mode: OutputMode, planning: StatefulPlanning): StatefulOperator | undefined {
-  // Above a complete aggregation every batch holds the whole result, and the ordinary operators are right.
-  if (plan.inputs.some((input) => flowOf(input, mode) === "complete")) return undefined;
-  switch (plan.kind) {
-    case "aggregate":
-      return plan.sessionKey === undefined
-        ? new StreamingAggregate(plan, mode, planning)
-        : new SessionAggregate(plan, plan.sessionKey, mode, planning);
-    case "deduplicate":
-      return new StreamingDeduplicate(plan, planning);
-    case "limit":
-      return new StreamingLimit(plan, planning);
-    case "join":
-      return isStreamJoin(plan) ? new StreamJoin(plan, planning) : undefined;
-    case "flatMapGroupsWithState":
-      return new UserStateOperator(plan, planning);
-    default:
-      return undefined;
+/** Makes the operators of one dataflow. Each step that keeps state gets the cheapest that its inputs allow. */
+class StreamPlanner implements Planner {
+  readonly stateful: StatefulOperator[] = [];
+  readonly watermark = new Watermark();
+  readonly #cuts: readonly StreamTable[];
+  readonly #feeds: readonly FeedReader[];
+  readonly #mode: OutputMode;
+  readonly #scope: DataflowScope;
+  readonly #shortcuts = new Map<number, Shortcut>();
+  readonly #inputWatermarks = new Map<Plan | undefined, InputWatermark>();
+  /** The node whose rows each operator gives. */
+  readonly #nodes = new Map<Operator, Plan>();
+  #stale: StaleRows | undefined;
+  #staleKeys: StaleKeys | undefined;
+
+  constructor(cuts: readonly StreamTable[], feeds: readonly FeedReader[], mode: OutputMode, scope: DataflowScope) {
+    this.#cuts = cuts;
+    this.#feeds = feeds;
+    this.#mode = mode;
+    this.#scope = scope;
   }
-}
 
-/** It has no inputs, since the feed runs and closes its own steps. */
-function feedOperator(
-  feed: Feed,
-  index: number,
-  scope: DataflowScope,
-  shortcuts: ReadonlyMap<number, Shortcut>,
-): Operator {
-  return {
-    label: feed.steps.label,
-    inputs: [],
-    async *execute(run) {
-      const { ranges, faults } = scope.batch;
-      // Rows that are already added up could not be left out.
-      const shortcut = faults.hasEarlierVerdicts ? undefined : shortcuts.get(index);
-      for await (const batch of feed.read(ranges[index], run, shortcut)) {
-        scope.computing();
-        scope.batch.partition = partitionKey(index, batch.origin?.records.partition ?? "");
-        const kept = faults.withoutSetAside(batch);
-        if (kept.length > 0) yield kept;
-      }
-    },
-  };
-}
+  root(plan: Plan, { table, removesBy }: OutputNeeds): Operator {
+    if (table !== undefined) return this.#noted(plan, new TableChanges(plan, table, this.#planning(plan)));
+    this.#stale = removesBy && staleRowsOf(plan, removesBy);
+    if (this.#stale?.kind === "byKey") this.#staleKeys = new StaleKeys(this.#stale);
+    const root = this.plan(plan);
+    return this.#staleKeys?.after(root) ?? root;
+  }
 
-/** Does for a partial result what the operators between the feed and the aggregation do for rows. */
-function shortcutTo(
-  aggregate: StreamingAggregate,
-  plan: PartialPlan,
-  feed: number,
-  watermark: InputWatermark | undefined,
-  scope: DataflowScope,
-): Shortcut {
-  return {
-    plan,
-    limits: () => ({
-      ...aggregate.lateKeys,
-      latestMicros: plan.watermark ? latestMicrosOf(plan.watermark, scope.batch) : Number.POSITIVE_INFINITY,
-    }),
-    merge(partition, { groups, times }, run) {
-      scope.computing();
-      scope.batch.partition = partitionKey(feed, partition);
-      if (watermark !== undefined) observeTimes(watermark, scope.batch, times);
-      return aggregate.merge(groups, run);
-    },
-  };
+  plan(plan: Plan): Operator {
+    return this.extend(plan, []);
+  }
+
+  extend(input: Plan, expressions: readonly Expression[]): Operator {
+    return this.project(input, [...outputOf(input).map(reference), ...expressions]);
+  }
+
+  project(input: Plan, expressions: readonly Expression[]): Operator {
+    const plain = () => planProjection(input, expressions, (plan) => this.#operatorFor(plan));
+    if (!isStreaming(input))
+      return this.#noted(input, new TableSnapshot(input, plain(), expressions, this.#planning(input)));
+    if (this.#mode !== "changes" || !isChanging(input)) return this.#noted(input, plain());
+    const planning = this.#planning(input);
+    if (baseOf(input).kind === "flatMapGroups") return this.#noted(input, new Regroup(input, expressions, planning));
+    return this.#noted(input, areRepeatable(input, expressions) ? plain() : new Remember(input, expressions, planning));
+  }
+
+  stepsOf(operator: Operator): PlanStep {
+    const node = this.#nodes.get(operator);
+    const feed = node?.kind === "scan" && operator.inputs.length === 0 ? this.#feeds[this.#feedOf(node)] : undefined;
+    const { label, inputs } = feed?.steps ?? { ...operator, inputs: operator.inputs.map((each) => this.stepsOf(each)) };
+    const holding = operator instanceof StatefulOperator ? operator.holding : undefined;
+    const gives = node !== undefined && holding !== undefined ? describeRows(node, this.#mode) : undefined;
+    return { label, ...(holding && { gives, holding }), inputs };
+  }
+
+  #noted(plan: Plan, operator: Operator): Operator {
+    if (this.#nodes.has(operator)) return operator;
+    this.#nodes.set(operator, plan);
+    if (operator instanceof StatefulOperator) this.stateful.push(operator);
+    return operator;
+  }
+
+  #feedOf(plan: Plan): number {
+    return plan.kind === "scan" ? this.#cuts.indexOf(plan.table as StreamTable) : -1;
+  }
+
+  #planning(plan: Plan): StatefulPlanning {
+    const changes = (input: Plan) => this.#mode === "changes" && flowOf(input, this.#mode) !== "append";
+    return { planner: this, scope: this.#scope, lagMicros: inputLagMicros(plan), changes };
+  }
+
+  #operatorFor(plan: Plan): Operator | undefined {
+    if (!isStreaming(plan)) return undefined;
+    const feed = this.#feedOf(plan);
+    if (feed >= 0) return this.#noted(plan, feedOperator(this.#feeds[feed], feed, this.#scope, this.#shortcuts));
+    if (plan.kind === "watermark") return this.#watermark(plan);
+    // Above a complete aggregation every batch holds the whole result, and the ordinary operators are right.
+    if (plan.inputs.some((input) => flowOf(input, this.#mode) === "complete")) return undefined;
+    const operator = (this.#mode === "changes" ? this.#changing(plan) : undefined) ?? this.#stateful(plan);
+    if (operator === undefined) return undefined;
+    this.#noted(plan, operator);
+    return this.#stale?.kind === "byKey" && plan === this.#stale.updating ? this.#staleKeys?.tap(operator) : operator;
+  }
+
+  #watermark(plan: PlanOf<"watermark">): Operator {
+    const isHeldBack = keepsPartition(plan) || this.#mode === "changes";
+    const feeds = isHeldBack ? nodesOf(plan).map((node) => this.#feedOf(node)) : [];
+    const input = new InputWatermark(
+      plan,
+      feeds.filter((feed) => feed >= 0),
+    );
+    this.watermark.inputs.push(input);
+    this.#inputWatermarks.set(plan, input);
+    const isOfPartitions = this.#mode !== "changes" || (keepsPartition(plan) && !isChanging(plan));
+    return watermarkOperator(plan, this.plan(plan.inputs[0]), input, this.#scope, isOfPartitions);
+  }
+
+  /** The steps that only a changing table has, or that it runs in its own way. */
+  #changing(plan: Plan): Operator | undefined {
+    switch (plan.kind) {
+      case "join":
+        return isChanging(plan) && !isLookup(plan) ? new ChangingJoin(plan, this.#planning(plan)) : undefined;
+      case "window":
+        return new Over(plan, this.#planning(plan));
+      case "top":
+        return new Top(plan, this.#planning(plan));
+      case "clockFilter":
+        return new ClockFilter(plan, this.#planning(plan));
+      case "numberRows":
+        return new NumberRows(plan, this.#planning(plan));
+      case "union":
+        return union(plan, this);
+      case "sort":
+        return this.plan(plan.inputs[0]);
+      default:
+        return undefined;
+    }
+  }
+
+  #stateful(plan: Plan): StatefulOperator | undefined {
+    switch (plan.kind) {
+      case "aggregate":
+        return this.#aggregate(plan);
+      case "applyChanges":
+        return new StreamingApplyChanges(plan, this.#planning(plan));
+      case "asOfJoin":
+        return isLookup(plan) ? undefined : new StreamingAsOfJoin(plan, this.#mode !== "changes", this.#planning(plan));
+      case "deduplicate":
+        return new StreamingDeduplicate(plan, this.#planning(plan));
+      case "limit":
+        return new StreamingLimit(plan, this.#planning(plan));
+      case "join":
+        return isStreamJoin(plan) ? new StreamJoin(plan, this.#planning(plan)) : undefined;
+      case "flatMapGroupsWithState":
+        return new UserStateOperator(plan, this.#planning(plan));
+      default:
+        return undefined;
+    }
+  }
+
+  #aggregate(plan: PlanOf<"aggregate">): StatefulOperator {
+    const planning = this.#planning(plan);
+    if (plan.sessionKey !== undefined) return new SessionAggregate(plan, plan.sessionKey, this.#mode, planning);
+    const aggregate = new StreamingAggregate(
+      plan,
+      this.#stale?.kind === "oldRows" ? "revisions" : this.#mode,
+      planning,
+    );
+    const partial = aggregate.takesPartials ? partialPlanOf(plan) : undefined;
+    if (partial !== undefined) {
+      const feed = this.#feedOf(partial.scan);
+      const watermark = this.#inputWatermarks.get(partial.watermark);
+      this.#shortcuts.set(feed, shortcutTo(aggregate, partial, feed, watermark, this.#scope));
+    }
+    return aggregate;
+  }
 }
 
 export function planStream(
   { rest, cuts }: CutPlan,
-  feeds: readonly Feed[],
-  mode: OutputMode,
+  feeds: readonly FeedReader[],
+  needs: OutputNeeds,
   scope: DataflowScope,
 ): StreamOperators {
-  const stateful: StatefulOperator[] = [];
-  const watermark = new Watermark();
-  const feedSteps = new Map<Operator, PlanStep>();
-  const shortcuts = new Map<number, Shortcut>();
-  const inputWatermarks = new Map<Plan | undefined, InputWatermark>();
-  const feedOf = (plan: Plan) => (plan.kind === "scan" ? cuts.indexOf(plan.table as StreamTable) : -1);
-
-  function extension(plan: Plan, planner: Planner): Operator | undefined {
-    if (!isStreaming(plan)) return undefined;
-    if (plan.kind === "scan") {
-      const feed = feeds[feedOf(plan)];
-      const operator = feedOperator(feed, feedOf(plan), scope, shortcuts);
-      feedSteps.set(operator, feed.steps);
-      return operator;
-    }
-    if (plan.kind === "watermark") {
-      const sources = keepsPartition(plan) ? nodesOf(plan).map(feedOf) : [];
-      const input = new InputWatermark(
-        plan,
-        sources.filter((feed) => feed >= 0),
-      );
-      watermark.inputs.push(input);
-      inputWatermarks.set(plan, input);
-      return watermarkOperator(plan, planner.plan(plan.inputs[0]), input, scope);
-    }
-    const operator = statefulOperator(plan, mode, { planner, scope, lagMicros: inputLagMicros(plan) });
-    if (operator !== undefined) stateful.push(operator);
-    const partial = partialPlanOf(plan);
-    if (partial !== undefined && operator instanceof StreamingAggregate) {
-      const feed = feedOf(partial.scan);
-      shortcuts.set(feed, shortcutTo(operator, partial, feed, inputWatermarks.get(partial.watermark), scope));
-    }
-    return operator;
-  }
-
-  const root = planOperator(rest, extension);
-  const stepsOf = (operator: Operator): PlanStep =>
-    feedSteps.get(operator) ?? { label: operator.label, inputs: operator.inputs.map(stepsOf) };
-  return { root, steps: stepsOf(root), stateful, watermark };
+  const planner = new StreamPlanner(cuts, feeds, needs.outputMode, scope);
+  const root = planner.root(rest, needs);
+  return { root, steps: planner.stepsOf(root), stateful: planner.stateful, watermark: planner.watermark };
 }

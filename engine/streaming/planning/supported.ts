@@ -3,16 +3,9 @@ import { outputOf } from "../../plan/logical/output.ts";
 import type { Plan, PlanOf } from "../../plan/logical/plan.ts";
 import { isStreaming, nodesOf } from "../../plan/logical/traverse.ts";
 import type { OutputMode } from "../commit/sink.ts";
-import { type Flow, flowOf } from "./flow.ts";
+import { type Flow, flowOf, followsWatermark, isLookup } from "./flow.ts";
 import { joinTimeBounds } from "./join-time-bounds.ts";
-
-function wrongMode(message: string): MillraceError {
-  return new MillraceError("STREAMING_OUTPUT_MODE.UNSUPPORTED_OPERATION", message);
-}
-
-function unsupported(message: string): MillraceError {
-  return new MillraceError("UNSUPPORTED_STREAMING_OPERATION", message);
-}
+import { unsupported, wrongMode } from "./refusals.ts";
 
 function needsWatermark(message: string): MillraceError {
   return new MillraceError("UNSUPPORTED_STREAMING_OPERATOR_WITHOUT_WATERMARK", message);
@@ -20,7 +13,7 @@ function needsWatermark(message: string): MillraceError {
 
 const IN_FOREACH_BATCH = "or do it on each batch in foreachBatch";
 
-/** Refuses a plan that cannot give right answers as a stream in `mode`. */
+/** Refuses a plan that cannot give right answers as a stream in `mode`. A changing table is checked as it is planned. */
 export function checkSupported(plan: Plan, mode: OutputMode): void {
   if (!isStreaming(plan)) {
     throw new MillraceError(
@@ -30,7 +23,8 @@ export function checkSupported(plan: Plan, mode: OutputMode): void {
   }
   for (const node of nodesOf(plan).filter(isStreaming).reverse()) {
     const flows = node.inputs.map((input) => flowOf(input, mode));
-    checkNode(node, flows, mode);
+    checkWatermarks(node);
+    if (mode !== "changes") checkNode(node, flows, mode);
   }
   const flow = flowOf(plan, mode);
   if (mode === "complete" && flow !== "complete") {
@@ -50,15 +44,9 @@ function checkNode(plan: Plan, flows: readonly Flow[], mode: OutputMode): void {
       break;
     case "deduplicate":
       if (flow !== "complete") checkTakesNewRows("dropDuplicates", flows);
-      if (plan.withinWatermark && !outputOf(plan).some((attribute) => attribute.eventTime)) {
-        throw needsWatermark("dropDuplicatesWithinWatermark needs a watermarked column. Call withWatermark before it.");
-      }
       break;
     case "flatMapGroupsWithState":
       checkTakesNewRows(plan.fn.kind, flows);
-      if (plan.fn.timeMode === "eventTime" && plan.eventTime === undefined) {
-        throw needsWatermark(`${plan.fn.kind} follows event time, so it needs withWatermark before groupByKey.`);
-      }
       break;
     case "join":
       if (flows.includes("static")) checkStaticJoin(plan, flow === "static");
@@ -86,9 +74,30 @@ function checkNode(plan: Plan, flows: readonly Flow[], mode: OutputMode): void {
       if (flow === "update") throw wrongMode("LIMIT cannot follow rows that are updated. Use append or complete mode.");
       if (flow === "append" && plan.offset > 0) throw unsupported("OFFSET does not work on a stream.");
       break;
-    case "watermark":
-      if (!nodesOf(plan.inputs[0]).some(({ kind }) => kind === "watermark")) break;
-      throw unsupported("The stream already has a watermark. Call withWatermark once for each source.");
+    case "applyChanges":
+      if (plan.history) checkTakesNewRows("applyChanges", flows);
+      else throw wrongMode(`A table of changes takes rows back, which ${mode} mode cannot.`);
+      break;
+    case "asOfJoin":
+      if (isLookup(plan)) break;
+      checkTakesNewRows("An ASOF JOIN of two streams", flows);
+      if (followsWatermark(plan) && !flows.includes("static")) break;
+      throw needsWatermark(
+        "An ASOF JOIN of two streams must know when no nearer version can come. Call withWatermark on the time of " +
+          "each, and match with >= or >.",
+      );
+  }
+}
+
+function checkWatermarks(plan: Plan): void {
+  if (plan.kind === "deduplicate" && plan.withinWatermark && !outputOf(plan).some(({ eventTime }) => eventTime)) {
+    throw needsWatermark("dropDuplicatesWithinWatermark needs a watermarked column. Call withWatermark before it.");
+  }
+  if (plan.kind === "flatMapGroupsWithState" && plan.fn.timeMode === "eventTime" && plan.eventTime === undefined) {
+    throw needsWatermark(`${plan.fn.kind} follows event time, so it needs withWatermark before groupByKey.`);
+  }
+  if (plan.kind === "watermark" && nodesOf(plan.inputs[0]).some(({ kind }) => kind === "watermark")) {
+    throw unsupported("The stream already has a watermark. Call withWatermark once for each source.");
   }
 }
 
@@ -103,9 +112,9 @@ function checkTakesNewRows(step: string, flows: readonly Flow[]): void {
 
 function checkAggregate({ keys, aggregates, sessionKey }: PlanOf<"aggregate">, mode: OutputMode): void {
   const distinct = aggregates.find((call) => call.distinct);
-  if (distinct !== undefined) {
+  if (distinct !== undefined && sessionKey !== undefined) {
     throw unsupported(
-      `${distinct.name}(DISTINCT …) does not work on a stream. Use approx_count_distinct, or dropDuplicates first.`,
+      `${distinct.name}(DISTINCT …) does not work in a session window in ${mode} mode. Use approx_count_distinct.`,
     );
   }
   if (sessionKey !== undefined && mode === "update") {
@@ -122,11 +131,9 @@ function checkAggregate({ keys, aggregates, sessionKey }: PlanOf<"aggregate">, m
   }
 }
 
-function checkStaticJoin({ type, lateral }: PlanOf<"join">, streamIsRight: boolean): void {
-  const works = streamIsRight
-    ? (type === "inner" || type === "right") && !lateral
-    : type !== "right" && type !== "full";
-  if (works) return;
+function checkStaticJoin(plan: PlanOf<"join">, streamIsRight: boolean): void {
+  const { type, lateral } = plan;
+  if (isLookup(plan)) return;
   throw unsupported(
     `A ${lateral ? "lateral" : type} join with the stream on the ${streamIsRight ? "right" : "left"} cannot finish, ` +
       "since a match for a row of the table may always yet arrive. Use an inner join, or keep the stream's rows.",

@@ -69,8 +69,21 @@ export interface StreamingQueryStatus {
   readonly outage?: { readonly code: string; readonly message: string; readonly attempts: number };
 }
 
+/** What a step keeps from one batch to the next. */
+export interface Holding {
+  /** Such as "one row for each group". */
+  readonly keeps: string;
+  /** Such as "the watermark". Absent if nothing frees it. */
+  readonly freedBy?: string;
+  /** Set when it has a bound, and so needs nothing to free it. */
+  readonly isBounded?: boolean;
+}
+
 /** A step of the running plan. */
 export interface PlanStep {
   readonly label: string;
+  /** Whether it only adds rows, and which columns identify one, as in "changes rows, by [id]". */
+  readonly gives?: string;
+  readonly holding?: Holding;
   readonly inputs: readonly PlanStep[];
 }

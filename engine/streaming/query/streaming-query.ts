@@ -1,7 +1,7 @@
 import { endsWithin } from "../../../platform/deadline.ts";
 import { MillraceError, messageOf } from "../../../platform/error.ts";
-import { explainTree } from "../../plan/explain.ts";
 import type { Table } from "../../plan/table.ts";
+import { explainSteps } from "../planning/step-notes.ts";
 import type { QueryDriver } from "./driver.ts";
 import type { FollowedTable } from "./followed-table.ts";
 import type { PlanStep, StreamingQueryProgress, StreamingQueryStatus } from "./progress.ts";
@@ -98,11 +98,7 @@ export class StreamingQuery {
   }
 
   explainString(): string {
-    return explainTree(
-      this.plan,
-      (step) => step.label,
-      (step) => step.inputs,
-    );
+    return explainSteps(this.plan);
   }
 
   explain(): void {

@@ -2,8 +2,14 @@ import { MillraceError } from "../../../platform/error.ts";
 import { schemaOf } from "../../plan/logical/output.ts";
 import type { Plan } from "../../plan/logical/plan.ts";
 import { nodesOf } from "../../plan/logical/traverse.ts";
+import type { SinkProvider } from "../commit/sink.ts";
+import { namesOfChangingSteps } from "../planning/changes/step-names.ts";
+import { isChanging } from "../planning/flow.ts";
 import { describeOutput } from "../planning/output-shape.ts";
-import { checkSupported } from "../planning/supported.ts";
+import { wrongMode } from "../planning/refusals.ts";
+import { isKeyOf } from "../planning/row-keys.ts";
+import { chooseMode, type ModePlan } from "../planning/stream-plan.ts";
+import type { OutputNeeds } from "../planning/stream-planner.ts";
 import type { QueryDefinition } from "./definition.ts";
 import { parseOutputMode, type QueryOptions, splitOptions } from "./options.ts";
 
@@ -22,22 +28,35 @@ function checkNotRead(plan: Plan, topic: string): void {
   );
 }
 
+function needsOf(analyzed: Plan, { outputMode, plan }: ModePlan, sink: SinkProvider): OutputNeeds {
+  const { keyColumns, removesStaleRows } = sink;
+  if (outputMode === "update") return { outputMode, removesBy: removesStaleRows ? keyColumns : undefined };
+  if (outputMode !== "changes") return { outputMode };
+  const checkedKey = keyColumns && !isKeyOf(plan, keyColumns) ? keyColumns : undefined;
+  return { outputMode, table: { checkedKey, steps: namesOfChangingSteps(analyzed, isChanging(plan)) } };
+}
+
 /** Checks all that can be checked without starting: the options, and whether the plan fits its mode and its sink. */
 export async function checkQuery(
   request: StartRequest,
-  plan: Plan,
-): Promise<Pick<QueryDefinition, "outputMode" | "sink">> {
-  const outputMode = parseOutputMode(request.outputMode);
+  analyzed: Plan,
+): Promise<Pick<QueryDefinition, "plan" | "output" | "sink">> {
+  const { changesInPlaceOf } = request;
+  const asked = request.outputMode === undefined ? undefined : parseOutputMode(request.outputMode);
   const [own, options] = splitOptions(request.options);
-  checkSupported(plan, outputMode);
+  if (asked === "changes" && changesInPlaceOf === undefined) {
+    throw wrongMode("This sink cannot take rows back. Changes go to live, memory, console or foreachBatch.");
+  }
+  const chosen = chooseMode(analyzed, asked, changesInPlaceOf);
+  const { outputMode, plan } = chosen;
   for (const topic of sideTopicsOf(own)) checkNotRead(plan, topic);
-  const shape = describeOutput(plan, outputMode);
+  const shape = describeOutput(analyzed, plan, outputMode);
   const sink = await request.createSink({
-    schema: schemaOf(plan),
+    schema: schemaOf(analyzed),
     options,
     outputMode,
     queryName: request.name,
     ...shape,
   });
-  return { outputMode, sink };
+  return { plan, output: needsOf(analyzed, chosen, sink), sink };
 }

@@ -2,10 +2,11 @@ import type { Clock } from "../../../platform/clock.ts";
 import type { Logger } from "../../../platform/logger.ts";
 import type { Plan } from "../../plan/logical/plan.ts";
 import type { OpenSourceRequest } from "../../plan/table.ts";
-import type { OutputMode, SideOutput, SideOutputRequest, SinkProvider } from "../commit/sink.ts";
+import type { SideOutput, SideOutputRequest, SinkProvider } from "../commit/sink.ts";
 import type { OpenFeed } from "../dataflow/feed.ts";
 import type { BadRecordTable } from "../faults/bad-record-table.ts";
 import type { FaultPolicy } from "../faults/batch-faults.ts";
+import type { OutputNeeds } from "../planning/stream-planner.ts";
 import type { QueryWatch } from "../query/watch.ts";
 import type { PartitionedSideOutput } from "../sharing/partitioned-output.ts";
 import type { QueryOptions } from "./options.ts";
@@ -16,7 +17,7 @@ export interface QueryDefinition {
   readonly name: string | undefined;
   /** Optimized. */
   readonly plan: Plan;
-  readonly outputMode: OutputMode;
+  readonly output: OutputNeeds;
   readonly schedule: Schedule;
   readonly options: QueryOptions;
   readonly sink: SinkProvider;

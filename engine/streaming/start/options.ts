@@ -37,9 +37,9 @@ export function splitOptions(given: Readonly<Record<string, string>>): [QueryOpt
 
 export function parseOutputMode(text = "append"): OutputMode {
   const mode = text.toLowerCase();
-  if (mode === "append" || mode === "update" || mode === "complete") return mode;
+  if (mode === "append" || mode === "update" || mode === "complete" || mode === "changes") return mode;
   throw new MillraceError(
     "STREAMING_OUTPUT_MODE.INVALID",
-    `There is no output mode \`${text}\`. The modes are append, update and complete.`,
+    `There is no output mode \`${text}\`. The modes are append, update, complete and changes.`,
   );
 }

@@ -5,6 +5,7 @@ import type { SqlSettings } from "../../../schemas/settings.ts";
 import type { Plan } from "../../plan/logical/plan.ts";
 import type { SideOutput, SideOutputRequest, SinkProvider, SinkRequest } from "../commit/sink.ts";
 import type { OpenFeed } from "../dataflow/feed.ts";
+import type { ChangesInPlaceOf } from "../planning/stream-plan.ts";
 import type { QueryWatch } from "../query/watch.ts";
 import type { PartitionedSideOutput } from "../sharing/partitioned-output.ts";
 import type { Share } from "../sharing/share.ts";
@@ -28,6 +29,7 @@ export interface StartRequest {
   readonly options: Readonly<Record<string, string>>;
   /** Gives the plan, not yet optimized. `pins` belong in the settings that it is analyzed with. */
   analyze(pins: Map<string, string>): Promise<Plan>;
+  readonly changesInPlaceOf?: ChangesInPlaceOf;
   createSink(request: SinkRequest): Promise<SinkProvider>;
   openSideOutput(request: SideOutputRequest, plan: Plan): Promise<SideOutput>;
   openPartitionedSideOutput(request: SideOutputRequest, plan: Plan): Promise<PartitionedSideOutput>;

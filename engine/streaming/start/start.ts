@@ -7,7 +7,7 @@ import { claimCheckpoint } from "../checkpoint/ownership.ts";
 import { openLocalFeed } from "../dataflow/feed.ts";
 import type { BadRecordTable } from "../faults/bad-record-table.ts";
 import { FaultLog } from "../faults/fault-log.ts";
-import { optimizeStream } from "../planning/stream-planner.ts";
+import { growingSteps, growthWarning } from "../planning/step-notes.ts";
 import { QueryWatch, RECOVERY } from "../query/watch.ts";
 import { homeOf } from "../recover/home.ts";
 import { leaseInGroup, withSharing } from "../sharing/shared-query.ts";
@@ -51,7 +51,9 @@ async function claimAndRecover(request: WatchedRequest, setting: Setting): Promi
     if (location === undefined && definition.sink.table === undefined) {
       logger.warn({}, "The query has no checkpointLocation, so after a restart it will not know where it stopped.");
     }
-    return await LocalDriver.recover(...(await withSharing(definition, home, share)));
+    const driver = await LocalDriver.recover(...(await withSharing(definition, home, share)));
+    for (const step of request.onlyRecovers ? [] : growingSteps(driver.plan)) logger.warn({}, growthWarning(step));
+    return driver;
   } catch (error) {
     // The first failure is the one to report, and the next start takes over a lease that was not released.
     await checkpoint.close().catch(() => {});
@@ -72,19 +74,18 @@ interface Named {
 async function define(request: WatchedRequest, plan: Plan, named: Named, setting: Setting): Promise<QueryDefinition> {
   const { name, label, options } = named;
   const { clock, logger, badRecords, memoryLimitBytes } = setting;
-  const { outputMode, sink } = await checkQuery({ ...request, name }, plan);
+  const checked = await checkQuery({ ...request, name }, plan);
+  const { sink } = checked;
   const { deadLetterTopic, lateRecordsTopic } = options;
   return {
     name,
-    plan: optimizeStream(plan),
-    outputMode,
+    ...checked,
     schedule: scheduleOf(
       request.trigger,
       sink.preferredIntervalMs,
-      sink.holdsWholeBatch || nodesOf(plan).some(holdsWholeBatch),
+      sink.holdsWholeBatch || checked.output.outputMode === "changes" || nodesOf(plan).some(holdsWholeBatch),
     ),
     options,
-    sink,
     sideTopics: sideTopicsOf(options),
     openSideOutput: (opening) => request.openSideOutput(opening, plan),
     openPartitionedSideOutput: (opening) => request.openPartitionedSideOutput(opening, plan),

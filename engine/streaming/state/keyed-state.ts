@@ -2,6 +2,7 @@ import { grown } from "../../columns/arrays.ts";
 import type { Batch } from "../../columns/batch.ts";
 import type { Column } from "../../columns/column.ts";
 import { KeyTable } from "../../columns/rows/key-table.ts";
+import { eventTimesOf, microsAt } from "../dataflow/event-time.ts";
 import { ExpiryQueue } from "./expiry-queue.ts";
 import { cursorAfter, idsFrom } from "./key-pages.ts";
 import type { StateChange, StateLayout, StatePage, StateStore } from "./store.ts";
@@ -68,6 +69,20 @@ export class KeyedState implements StateStore {
   /** Whether the key was inserted and has not been touched yet. */
   isNew(id: number): boolean {
     return id >= this.#flags.length || (this.#flags[id] & (STORED | CHANGED)) === 0;
+  }
+
+  /** Whether the key is as the last commit left it. */
+  isUnchanged(id: number): boolean {
+    return id < this.#flags.length && (this.#flags[id] & (STORED | CHANGED)) === STORED;
+  }
+
+  /** Each id expires `lagMicros` after the event time in its row of `column`. With a null there, it never does. */
+  expireAt(ids: Int32Array, column: Column, lagMicros = 0): void {
+    const times = eventTimesOf(column);
+    for (let row = 0; row < ids.length; row++) {
+      const micros = microsAt(times, row) + lagMicros;
+      if (this.expiries.timeOf(ids[row]) !== micros) this.expiries.set(ids[row], micros);
+    }
   }
 
   /** Marks a key as changed, and says whether it is new. Every inserted key must be touched or removed. */

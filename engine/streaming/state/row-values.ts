@@ -3,7 +3,7 @@ import type { Column } from "../../columns/column.ts";
 import { RowCodec } from "../../columns/rows/row-codec.ts";
 import { RowStore } from "../../columns/rows/row-store.ts";
 import { type ValueCodec, valueCodec } from "../../columns/rows/value-codec.ts";
-import { WordReader, WordWriter } from "../../columns/rows/word-stream.ts";
+import { compareWords, WordReader, WordWriter } from "../../columns/rows/word-stream.ts";
 import type { StateValues } from "./keyed-state.ts";
 import type { StateColumn } from "./store.ts";
 
@@ -34,10 +34,23 @@ export class RowValues implements StateValues {
   }
 
   set(id: number, row: readonly Value[]): void {
+    const { words, length } = this.#encode(row);
+    this.#rows.set(id, words, 0, length);
+  }
+
+  /** Whether the id has a row that starts with exactly these values. */
+  holds(id: number, values: readonly Value[]): boolean {
+    if (!this.#rows.has(id)) return false;
+    const { words, length } = this.#encode(values);
+    const start = this.#rows.startOf(id);
+    return compareWords(this.#rows.words, start, start + length, words, 0, length) === 0;
+  }
+
+  #encode(values: readonly Value[]): WordWriter {
     const writer = this.#scratch;
     writer.length = 0;
-    for (let i = 0; i < row.length; i++) this.#valueCodecs[i].write(writer, row[i]);
-    this.#rows.set(id, writer.words, 0, writer.length);
+    for (let i = 0; i < values.length; i++) this.#valueCodecs[i].write(writer, values[i]);
+    return writer;
   }
 
   read(ids: Int32Array): Column[] {

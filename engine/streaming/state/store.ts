@@ -1,3 +1,4 @@
+import { MillraceError } from "../../../platform/error.ts";
 import type { DataType } from "../../../schemas/data-type.ts";
 import type { Batch } from "../../columns/batch.ts";
 
@@ -38,4 +39,13 @@ export interface StateStore {
   /** Starting from cursor 0, the pages hold every row that does not change in the meantime. */
   readPage(cursor: number, maxRows: number): StatePage;
   restore(change: StateChange): void;
+}
+
+/** Going on would give wrong results in silence. */
+export function neverAdded(kind: string): MillraceError {
+  return new MillraceError(
+    "RETRACTION_WITHOUT_ROW",
+    `The ${kind} was told to take back a row that it does not hold. Something below it gives other rows than it did, ` +
+      "such as a step that depends on the session's time zone. Undo that change, or use a new checkpointLocation.",
+  );
 }

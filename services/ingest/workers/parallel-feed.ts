@@ -170,8 +170,8 @@ export function withWorkers(
       pins = given;
       return request.analyze(given);
     },
-    async openFeed(prefix, query) {
-      if (!canShare(prefix, engine)) return openLocalFeed(prefix, query);
+    async openFeed(prefix, query, mode) {
+      if (!canShare(prefix, engine)) return openLocalFeed(prefix, query, mode);
       const compiled = new CompiledPrefix(prefix);
       // Kafka and the embedded log are the only streams.
       const source = (await compiled.scan.table.open({ ...query, columns: compiled.scan.columns })) as KafkaSource;
@@ -181,6 +181,7 @@ export function withWorkers(
         fingerprint: fingerprintOf(prefix),
         pins,
         deadLetters,
+        mode,
       };
       return new ParallelFeed(prefix, compiled, source, shared, pool);
     },

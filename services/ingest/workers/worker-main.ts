@@ -2,10 +2,11 @@ import { type MessagePort, parentPort, workerData } from "node:worker_threads";
 import { fromPortableSlice, type PortableSlice } from "../../../engine/connectors/kafka/records/record-slice.ts";
 import type { Run } from "../../../engine/execution/operator.ts";
 import { nodesOf } from "../../../engine/plan/logical/traverse.ts";
+import type { OutputMode } from "../../../engine/streaming/commit/sink.ts";
 import { CompiledPrefix } from "../../../engine/streaming/dataflow/compiled-prefix.ts";
 import { PartialAggregator, type PartialLimits } from "../../../engine/streaming/operators/partial-aggregator.ts";
 import { partialPlanOf } from "../../../engine/streaming/planning/partial-plan.ts";
-import { cutPrefixes, optimizeStream } from "../../../engine/streaming/planning/stream-planner.ts";
+import { cutPrefixes, optimizeStream } from "../../../engine/streaming/planning/stream-plan.ts";
 import { Channel, moving } from "../../../platform/channel.ts";
 import { createLogger } from "../../../platform/logger.ts";
 import { asQuery, OwnerNote, UserCalls } from "../../../platform/user-code.ts";
@@ -23,6 +24,7 @@ export interface WorkerData {
 
 /** How a thread finds the same steps in its own copy of the pipeline. */
 export interface PrefixRequest {
+  readonly mode: OutputMode;
   readonly id: number;
   readonly query: string;
   readonly fingerprint: string;
@@ -86,11 +88,11 @@ async function answer(task: TaskRequest) {
 
 const methods = {
   /** False if this thread's copy of the query does not have exactly one prefix like the one that is asked for. */
-  async open({ id, query, fingerprint, pins, deadLetters }: PrefixRequest): Promise<boolean> {
+  async open({ id, query, fingerprint, pins, deadLetters, mode }: PrefixRequest): Promise<boolean> {
     const { session, writers } = await loading;
     const writer = writers.get(query);
     if (writer === undefined) return false;
-    const plan = optimizeStream(await session.engine.local.analyze(writer.query, {}, pins));
+    const plan = optimizeStream(await session.engine.local.analyze(writer.query, {}, pins), mode);
     const { prefixes, cuts, rest } = cutPrefixes(plan);
     const matching = prefixes.filter((prefix) => fingerprintOf(prefix) === fingerprint);
     if (matching.length !== 1) return false;

@@ -1,10 +1,8 @@
-import { isNullAt } from "../columns/bitmap.ts";
-import type { Column } from "../columns/column.ts";
-import type { Expression } from "../plan/logical/expression.ts";
-import { isDeterministic } from "../plan/logical/identity.ts";
-import type { PlanOf } from "../plan/logical/plan.ts";
-import { allOf, canEvaluate, conjunctsOf } from "../plan/logical/predicates.ts";
-import { referencesOf } from "../plan/logical/traverse.ts";
+import type { Expression } from "./expression.ts";
+import { isDeterministic } from "./identity.ts";
+import type { PlanOf } from "./plan.ts";
+import { allOf, canEvaluate, conjunctsOf } from "./predicates.ts";
+import { referencesOf } from "./traverse.ts";
 
 export interface JoinCondition {
   /** The keys of the left and of the right input, which must be pairwise equal. */
@@ -16,7 +14,10 @@ export interface JoinCondition {
 }
 
 /** Finds the part of a join's condition that can be hashed. */
-export function splitJoinCondition({ condition, inputs: [left, right] }: PlanOf<"join">): JoinCondition {
+export function splitJoinCondition({
+  condition,
+  inputs: [left, right],
+}: Pick<PlanOf<"join">, "condition" | "inputs">): JoinCondition {
   const keys: [Expression[], Expression[]] = [[], []];
   const nullSafe: boolean[] = [];
   const residual: Expression[] = [];
@@ -33,10 +34,4 @@ export function splitJoinCondition({ condition, inputs: [left, right] }: PlanOf<
     }
   }
   return { keys, nullSafe, residual: allOf(residual) };
-}
-
-/** Whether the row has a null in a key that then matches nothing. */
-export function hasNullKey(keys: readonly Column[], nullSafe: readonly boolean[], row: number): boolean {
-  for (let i = 0; i < keys.length; i++) if (!nullSafe[i] && isNullAt(keys[i].validity, row)) return true;
-  return false;
 }

@@ -1,0 +1,185 @@
+import { BOOLEAN, DOUBLE } from "../../../../schemas/data-type.ts";
+import { BATCH_ROWS, type Batch } from "../../../columns/batch.ts";
+import { createBuilder } from "../../../columns/builder.ts";
+import { type Column, NumberColumn } from "../../../columns/column.ts";
+import { compareWords, WordWriter } from "../../../columns/rows/word-stream.ts";
+import { ChangeReader } from "../../../execution/changes/change-batch.ts";
+import { ChangeTable, TABLE } from "../../../execution/changes/change-table.ts";
+import type { LatestValues } from "../../../execution/changes/latest-values.ts";
+import { VersionLog } from "../../../execution/changes/version-log.ts";
+import { takeTurn } from "../../../execution/fairness.ts";
+import type { Operator, Run } from "../../../execution/operator.ts";
+import { describeApplyChanges } from "../../../execution/operators/apply-changes.ts";
+import type { PlanOf } from "../../../plan/logical/plan.ts";
+import { stateColumn, stateName } from "../../planning/state-names.ts";
+import type { Holding } from "../../query/progress.ts";
+import { KeyedState, type StateValues } from "../../state/keyed-state.ts";
+import type { StateColumn } from "../../state/store.ts";
+import { StatefulOperator, type StatefulPlanning } from "../stateful-operator.ts";
+
+const ABSENT = -1;
+
+function doubles(values: ArrayLike<number>): Column {
+  return new NumberColumn(DOUBLE, values.length, null, Float64Array.from(values));
+}
+
+/** Turns changes into a table. However often a key changes in a micro-batch, it gives one old row and one new. */
+export class StreamingApplyChanges extends StatefulOperator {
+  readonly label: string;
+  readonly inputs: readonly Operator[];
+  readonly stores: readonly KeyedState[];
+  readonly expiryClock = "none";
+  readonly holding: Holding;
+  protected readonly operatorName = "applyChanges";
+  readonly #plan: PlanOf<"applyChanges">;
+  readonly #reader: ChangeReader;
+  readonly #table: ChangeTable;
+  readonly #state: KeyedState;
+  readonly #history: VersionLog | undefined;
+  /** The keys that this micro-batch has touched, with where in `#oldWords` each one's earlier row starts and ends. */
+  #touched: number[] = [];
+  #oldStarts: number[] = [];
+  #oldEnds: number[] = [];
+  #oldPositions: number[] = [];
+  readonly #oldWords = new WordWriter();
+
+  constructor(plan: PlanOf<"applyChanges">, planning: StatefulPlanning) {
+    super(planning);
+    const { sequence, log } = plan;
+    const truncation = log && this.#truncationState({ name: "place in the log", type: log.place.type });
+    this.#plan = plan;
+    this.#reader = new ChangeReader(plan);
+    this.#history = plan.history && new VersionLog();
+    this.#table = new ChangeTable(plan, {
+      changing: (id) => this.#remember(id),
+      truncated: () => truncation?.touch(truncation.keys.insert([], 1)[0]),
+      version: this.#history?.version,
+    });
+    this.label = describeApplyChanges(plan);
+    this.inputs = [planning.planner.project(plan.inputs[0], this.#reader.inputs)];
+    this.holding = {
+      keeps: `the latest row of each key${sequence ? ", and a deleted key's sequence" : ""}`,
+      freedBy: plan.deletes && "deletes",
+    };
+    const layout = {
+      kind: "table of changes",
+      keys: plan.keys.map(stateColumn),
+      values: [
+        { name: "whether it has a row", type: BOOLEAN },
+        ...(plan.position ? [{ name: "position among the changes", type: DOUBLE }] : []),
+        ...(sequence ? [{ name: "latest sequence", type: sequence.type }] : []),
+        ...(log ? [{ name: "place in the log", type: log.place.type }] : []),
+        ...plan.columns.map(({ attribute }) => attribute),
+      ],
+      settings: { sequenceBy: sequence ? stateName(sequence) : "none" },
+    };
+    this.#state = new KeyedState(layout, this.#values(), this.#table.keys);
+    this.stores = [this.#state, ...(truncation ? [truncation] : [])];
+  }
+
+  protected async *process(run: Run): AsyncIterable<Batch> {
+    const table = this.#table;
+    for await (const batch of this.inputs[0].execute(run)) {
+      const changes = this.#reader.read(batch, run.faults);
+      table.apply(changes, run.faults);
+      this.scope.checkStateSize();
+      const versions = this.#history?.take(changes, table.codec);
+      if (versions?.length) yield versions;
+    }
+    if (this.#history === undefined) {
+      for (let first = 0; first < this.#touched.length; first += BATCH_ROWS) {
+        await takeTurn(run);
+        yield* this.#differences(first, Math.min(this.#touched.length, first + BATCH_ROWS));
+      }
+    }
+    this.#state.remove(new Int32Array(this.#touched.filter((id) => !table.rows.has(id) && !table.sequences.has(id))));
+    [this.#touched, this.#oldStarts, this.#oldEnds, this.#oldPositions] = [[], [], [], []];
+    this.#oldWords.length = 0;
+  }
+
+  #remember(id: number): void {
+    const state = this.#state;
+    if (!state.isUnchanged(id) && !state.isNew(id)) return;
+    const { rows, positions } = this.#table;
+    state.touch(id);
+    this.#touched.push(id);
+    this.#oldStarts.push(rows.has(id) ? this.#oldWords.length : ABSENT);
+    if (rows.has(id)) this.#oldWords.copy(rows.words, rows.startOf(id), rows.endOf(id) - rows.startOf(id));
+    this.#oldEnds.push(this.#oldWords.length);
+    if (this.#plan.position) this.#oldPositions.push(positions[id]);
+  }
+
+  *#differences(first: number, end: number): Iterable<Batch> {
+    const { rows, codec, positions } = this.#table;
+    const { words } = this.#oldWords;
+    const taken: number[] = [];
+    const given: number[] = [];
+    for (let index = first; index < end; index++) {
+      const id = this.#touched[index];
+      const start = this.#oldStarts[index];
+      const isSame =
+        start !== ABSENT &&
+        rows.has(id) &&
+        (this.#plan.position === undefined || positions[id] === this.#oldPositions[index]) &&
+        compareWords(words, start, this.#oldEnds[index], rows.words, rows.startOf(id), rows.endOf(id)) === 0;
+      if (isSame) continue;
+      if (start !== ABSENT) taken.push(index);
+      if (rows.has(id)) given.push(id);
+    }
+    const positioned = (columns: Column[], of: () => number[]) =>
+      this.#plan.position ? [...columns, doubles(of())] : columns;
+    if (taken.length > 0) {
+      const columns = codec.decode(words, new Int32Array(taken.map((index) => this.#oldStarts[index])));
+      const old = positioned(columns, () => taken.map((index) => this.#oldPositions[index]));
+      yield { length: taken.length, columns: old, retracts: true };
+    }
+    if (given.length > 0) {
+      const columns = this.#table.columnsOf(new Int32Array(given));
+      yield { length: given.length, columns: positioned(columns, () => given.map((id) => positions[id])) };
+    }
+  }
+
+  #truncationState(place: StateColumn): KeyedState {
+    return new KeyedState(
+      { kind: "last truncation", keys: [], values: [place] },
+      {
+        sizeBytes: 0,
+        read: (ids) => [this.#table.truncatedAt.columnOf(ids)],
+        load: (ids, [places]) => this.#table.truncatedAt.load(ids, places),
+        clear: () => this.#table.truncatedAt.delete(TABLE),
+      },
+    );
+  }
+
+  #values(): StateValues {
+    const table = this.#table;
+    const { position, sequence, log } = this.#plan;
+    const latest: LatestValues[] = [...(sequence ? [table.sequences] : []), ...(log ? [table.places] : [])];
+    return {
+      get sizeBytes() {
+        return table.sizeBytes;
+      },
+      read(ids) {
+        const hasRow = createBuilder(BOOLEAN, ids.length);
+        for (let i = 0; i < ids.length; i++) hasRow.append(table.rows.has(ids[i]));
+        return [
+          hasRow.finish(),
+          ...(position ? [doubles(Array.from(ids, (id) => table.positions[id] ?? 0))] : []),
+          ...latest.map((values) => values.columnOf(ids)),
+          ...table.codec.decodeOrNulls(table.rows, ids),
+        ];
+      },
+      load(ids, [hasRow, ...columns]) {
+        const positions = position && columns.shift();
+        for (const values of latest) values.load(ids, columns.shift() as Column);
+        const writer = new WordWriter();
+        const offsets = table.codec.encode(columns, ids.length, writer);
+        for (let i = 0; i < ids.length; i++) {
+          if (hasRow.get(i) === true) table.rows.set(ids[i], writer.words, offsets[i], offsets[i + 1]);
+          table.setPosition(ids[i], (positions?.get(i) ?? 0) as number);
+        }
+      },
+      clear: (id) => table.clear(id),
+    };
+  }
+}
