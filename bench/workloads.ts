@@ -26,6 +26,8 @@ export const WORKLOADS: Readonly<Record<string, Workload>> = {
   "kafka-to-kafka": { topics: ["json"], result: "topic", systems: ENGINES },
   "kafka-to-delta": { topics: ["json"], result: "files", systems: ENGINES },
   "stream-join": { topics: ["departures", "arrivals"], result: "topic", systems: ENGINES },
+  "changes-inserts": { topics: ["json"], result: "table", systems: ["millrace"] },
+  "changes-updates": { topics: ["json"], result: "table", systems: ["millrace"] },
   "json-messy-recorded": { topics: ["messy"], result: "table", systems: ["millrace"], length: 3 },
   "json-bad": { topics: ["spoilt"], result: "table", systems: ["millrace"] },
   "json-backlog": { topics: ["json"], result: "table", systems: ["millrace"], copies: 10 },

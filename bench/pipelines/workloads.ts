@@ -14,6 +14,8 @@ const LATENESS = "14 days";
 /** A rate after warm-up needs several batches, and small records would fill only two or three. */
 const LEAST_BATCHES = 9;
 
+const UPDATED_KEYS = 100_000;
+
 function topic(session: Session, index = 0): DataFrame {
   return session.readStream
     .format("kafka")
@@ -31,13 +33,19 @@ function departures(session: Session) {
     .as(Departure);
 }
 
+function totalsByHour(rows: DataFrame) {
+  return rows.groupBy(window("ts", "1 hour"), "origin").agg(count("*").as("flights"), sum("delay").as("delay"));
+}
+
 function hourly(rows: DataFrame) {
-  return rows
-    .withWatermark("ts", LATENESS)
-    .groupBy(window("ts", "1 hour"), "origin")
-    .agg(count("*").as("flights"), sum("delay").as("delay"))
-    .writeStream.outputMode("update")
-    .format("live");
+  return totalsByHour(rows.withWatermark("ts", LATENESS)).writeStream.outputMode("update").format("live");
+}
+
+/** Each flight is the latest of its key, and a cancelled one deletes that. */
+function hourlyOverChanges(session: Session, key: string) {
+  const changes = departures(session).toDF().withColumn("key", expr(key));
+  const table = changes.applyChanges({ keys: ["key"], sequenceBy: "id", deleteWhen: "cancelled" });
+  return totalsByHour(table).writeStream.outputMode("changes").format("live");
 }
 
 function toTopic(rows: DataFrame) {
@@ -101,6 +109,10 @@ function workload(session: Session) {
       );
     case "kafka-to-delta":
       return departures(session).writeStream.format("delta").option("path", join(job.folder, "output"));
+    case "changes-inserts":
+      return hourlyOverChanges(session, "id");
+    case "changes-updates":
+      return hourlyOverChanges(session, `id % ${UPDATED_KEYS}`);
     case "stream-join":
       return streamJoin(session);
     default:
