@@ -91,6 +91,7 @@ test.each<[string, Attempt]>([
   ["`live` sink", (_, records) => records.writeStream.format("live").start()],
   ["function `from_registry`", (_, records) => print(records.select(from_registry("value", "flights-value")))],
   ["function `from_debezium`", (_, records) => print(records.select(from_debezium("value", "id INT")))],
+  ["step `applyDebezium`", (_, records) => print(records.applyDebezium(t.struct({ id: t.int() }), { keys: ["id"] }))],
   [
     "option `idleTimeout`",
     (_, records) => print(records.withWatermark("timestamp", "1 minute", { idleTimeout: "1 minute" })),

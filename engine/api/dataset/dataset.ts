@@ -5,11 +5,12 @@ import type { Query } from "../../plan/syntax/query.ts";
 import type { Column } from "../columns/column.ts";
 import { DataStreamWriter } from "../io/stream-writer.ts";
 import { DataFrameWriter } from "../io/writer.ts";
-import type { Checked } from "../typing/arguments.ts";
+import type { Checked, MissingName, Unless } from "../typing/arguments.ts";
 import type { ColumnsOf, Row } from "../typing/lookup.ts";
 import type { Joined, JoinedPair, PairJoinType } from "../typing/rows.ts";
 import { checkDataset } from "./actions.ts";
 import { checkLambda } from "./checks.ts";
+import { applyDebeziumStep } from "./debezium.ts";
 import { pairJoin } from "./joins.ts";
 import { KeyValueGroupedDataset } from "./key-value.ts";
 import { DataFrameNaFunctions } from "./na.ts";
@@ -44,6 +45,29 @@ export class Dataset<T> extends DatasetColumnSteps<T> {
     if (this.rows.unencodedBy !== undefined)
       return this.mapWith("map", "as", (value) => value, lambdaRows("as", encoder));
     return this.derive({ kind: "as", input: this.query, encoder }, encodedRows(encoder));
+  }
+
+  /**
+   * Takes Kafka's records for Debezium's change events, and gives the table that they describe. They may be JSON or in a
+   * registry's framing, and envelopes or flattened.
+   *
+   * @example topic("shop.customers").applyDebezium(Customer, { keys: ["id"], sequenceBy: "source.lsn" });
+   */
+  applyDebezium<U, const Keys extends readonly string[]>(
+    encoder: Encoder<U>,
+    options: {
+      readonly keys: { [Index in keyof Keys]: Unless<MissingName<Keys[Index], ColumnsOf<U>>, Keys[Index]> };
+      /** Sees the row's fields, the event's `source` and `ts_ms`, and the record's columns, such as `offset`. */
+      readonly sequenceBy?: Column | string;
+      readonly mode?: "PERMISSIVE" | "FAILFAST";
+      readonly decimalHandlingMode?: "precise" | "string" | "double";
+      readonly timestampUnit?: "millis" | "micros" | "nanos";
+    },
+  ): Dataset<U> {
+    return this.derive(
+      applyDebeziumStep(this.columnar("applyDebezium"), encoder, options, this.engine),
+      encodedRows(encoder),
+    );
   }
 
   /**

@@ -96,7 +96,9 @@ export class ChangeTable {
       const moves = formerId !== id && !formerKeys?.some(({ validity }) => isNullAt(validity, row));
       if (isTrue(deletes, row)) this.#delete(id, row, offsets[row]);
       else if (mayKeepValues && changes.unchanged.some((column) => isTrue(column, row))) {
-        if (!this.#upsertKeepingValues(id, moves ? formerId : id, changes, row, offsets[row], faults)) continue;
+        // A move that comes again finds the row under its new key.
+        const fromId = moves && this.rows.has(formerId) && !this.sequences.isAfter(formerId, row) ? formerId : id;
+        if (!this.#upsertKeepingValues(id, fromId, changes, row, offsets[row], faults)) continue;
       } else this.#upsert(id, row, this.#incoming.words, offsets[row], offsets[row + 1]);
       if (moves) this.#delete(formerId, row, offsets[row]);
     }

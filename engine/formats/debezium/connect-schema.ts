@@ -44,6 +44,10 @@ function countOf(node: JsonNode | undefined, key: string): number | undefined {
   return /^-?\d{1,4}$/.test(text) ? Number(text) : undefined;
 }
 
+export function logicalName(name: unknown): string | undefined {
+  return /^(?:io\.debezium|org\.apache\.kafka\.connect)\..*\.(\w+)$/.exec(String(name))?.[1];
+}
+
 /** Undefined if the node is no such schema. */
 export function parseConnectSchema(node: JsonNode | undefined): ConnectSchema | undefined {
   const type = textOf(node, "type");
@@ -57,7 +61,7 @@ export function parseConnectSchema(node: JsonNode | undefined): ConnectSchema | 
   const parameters = memberOf(node, "parameters");
   return {
     type,
-    logical: /^(?:io\.debezium|org\.apache\.kafka\.connect)\..*\.(\w+)$/.exec(textOf(node, "name") ?? "")?.[1],
+    logical: logicalName(textOf(node, "name")),
     scale: countOf(parameters, "scale"),
     precision: countOf(parameters, "connect.decimal.precision"),
     fields,

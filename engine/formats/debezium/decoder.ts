@@ -13,12 +13,8 @@ import { createBuilder } from "../../columns/builder.ts";
 import type { BytesColumn, Column } from "../../columns/column.ts";
 import type { Decoder, RecordFault, RowReporter } from "../decoder.ts";
 import { type ParseMode, reportFault } from "../faults.ts";
-import { CLOSE_BRACE, COMMA, OPEN_BRACE } from "../json/ascii.ts";
-import { syntaxFault } from "../json/diagnose.ts";
-import { type JsonNode, JsonObject } from "../json/node.ts";
-import { JsonParser } from "../json/parser.ts";
-import { MAX_RECORD_BYTES, oversized } from "../limits.ts";
-import { type ConnectSchema, memberOf, parseConnectSchema } from "./connect-schema.ts";
+import { ConnectJson } from "./connect-json.ts";
+import { memberOf } from "./connect-schema.ts";
 import { type ConnectorSettings, type Notes, type ValueReader, ValueReaders } from "./values.ts";
 
 /** The change event of a table whose rows have the type `row`. */
@@ -35,10 +31,8 @@ export function changeType(row: StructType): StructType {
 const NOT_A_CHANGE: RecordFault = {
   code: "MALFORMED_RECORD_IN_PARSING",
   message: "The record is not a Debezium change event: it has no `op`.",
-  hint: "Keys, heartbeats and events that a transform has flattened have none: read those with from_json.",
+  hint: "Keys, heartbeats and flattened events have none. Read those with from_json, or the whole topic with applyDebezium.",
 };
-
-const DIALECT = { allowNonNumericNumbers: true };
 
 /** Reads change events in JSON, whether or not each comes with its schema. */
 export class DebeziumDecoder implements Decoder {
@@ -46,9 +40,7 @@ export class DebeziumDecoder implements Decoder {
   readonly #mode: ParseMode;
   readonly #notes: Notes = { misfit: null, warnings: new Set() };
   readonly #read: ValueReader;
-  readonly #parser = new JsonParser(DIALECT);
-  /** The schema is most of a record, and seldom changes, so it is parsed only when its bytes do. */
-  #last: { readonly bytes: Buffer; readonly schema: ConnectSchema | undefined } | undefined;
+  readonly #json = new ConnectJson();
 
   constructor(type: StructType, kept: DataType, options: ConnectorSettings & { readonly mode: ParseMode }) {
     this.#kept = kept;
@@ -70,38 +62,12 @@ export class DebeziumDecoder implements Decoder {
   }
 
   #change(data: Buffer, start: number, end: number): Value {
-    if (end - start > MAX_RECORD_BYTES) return this.#refuse(oversized(end - start));
-    const parser = this.#parser;
-    let payload = this.#payloadAfterSchema(data, start, end);
-    let schema = this.#last?.schema;
-    if (payload === undefined) {
-      const root = parser.open(data, start, end).value();
-      if (root === undefined) return this.#refuse(syntaxFault(data, start, end, parser.problem, DIALECT));
-      const wrapped = memberOf(root, "op") === undefined ? memberOf(root, "payload") : undefined;
-      payload = wrapped === undefined ? root : wrapped;
-      schema = wrapped === undefined ? undefined : parseConnectSchema(memberOf(root, "schema"));
-    }
+    const read = this.#json.read(data, start, end);
+    if ("code" in read) return this.#refuse(read);
+    const { payload, schema } = read;
     // Some versions of Connect write a tombstone as a null payload.
     if (payload === null) return null;
-    const isChange = payload instanceof JsonObject && typeof payload.get("op") === "string";
-    return isChange ? this.#read(payload, schema) : this.#refuse(NOT_A_CHANGE);
-  }
-
-  /** Reads `{"schema": …, "payload": …}`, as Connect writes it. Undefined for anything else. */
-  #payloadAfterSchema(data: Buffer, start: number, end: number): JsonNode | undefined {
-    const parser = this.#parser.open(data, start, end);
-    if (!parser.take(OPEN_BRACE) || parser.key() !== "schema") return undefined;
-    const { at } = parser;
-    const known = this.#last?.bytes;
-    if (known !== undefined && at + known.length <= end && known.compare(data, at, at + known.length) === 0) {
-      parser.at += known.length;
-    } else {
-      const node = parser.value();
-      if (node === undefined) return undefined;
-      this.#last = { bytes: Buffer.from(data.subarray(at, parser.at)), schema: parseConnectSchema(node) };
-    }
-    const payload = parser.take(COMMA) && parser.key() === "payload" ? parser.value() : undefined;
-    return parser.take(CLOSE_BRACE) ? payload : undefined;
+    return typeof memberOf(payload, "op") === "string" ? this.#read(payload, schema) : this.#refuse(NOT_A_CHANGE);
   }
 
   #refuse(fault: RecordFault): null {

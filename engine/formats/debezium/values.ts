@@ -1,6 +1,7 @@
-import { type DataType, type DecimalType, TIMESTAMP } from "../../../schemas/data-type.ts";
+import { type DataType, type DecimalType, isNumeric, TIMESTAMP } from "../../../schemas/data-type.ts";
 import { readTwosComplement } from "../../../schemas/twos-complement.ts";
 import { fitsLong, type Integer, type Value } from "../../../schemas/value.ts";
+import { dateOf, SECONDS_PER_DAY } from "../../../schemas/values/date.ts";
 import { fitDecimal } from "../../../schemas/values/decimal.ts";
 import { absInteger, floorDivide, multiplyIntegers } from "../../../schemas/values/integer.ts";
 import { UTC } from "../../../schemas/values/time-zone.ts";
@@ -9,13 +10,15 @@ import type { RecordFault } from "../decoder.ts";
 import { childPath, looseName, nearMissWarning } from "../faults.ts";
 import { bytesFromBase64, converterFor, integerOf } from "../json/convert.ts";
 import { misfitFault } from "../json/diagnose.ts";
-import { type JsonNode, JsonObject } from "../json/node.ts";
+import { type JsonNode, JsonNumber, JsonObject } from "../json/node.ts";
 import { DEFAULT_JSON_READ_OPTIONS } from "../json/options.ts";
 import { type ConnectSchema, memberOf, TIMESTAMP_UNITS } from "./connect-schema.ts";
+import { isUnavailable, UNAVAILABLE } from "./unavailable.ts";
 
 /** What the connector was told, for records that carry no schema to say so. */
 export interface ConnectorSettings {
-  readonly decimalHandlingMode: "precise" | "string" | "double";
+  /** Without it, a decimal's text is base64, and is refused if it could as well be digits. */
+  readonly decimalHandlingMode?: "precise" | "string" | "double";
   readonly timestampUnit?: "millis" | "micros" | "nanos";
 }
 
@@ -33,15 +36,20 @@ type Convert = (node: JsonNode, schema: ConnectSchema | undefined) => Value;
 const NANOS_PER_UNIT = { millis: 1e6, micros: 1e3, nanos: 1 };
 const MAX_DECIMAL_TEXT = 256;
 
-/** Debezium's default stand-in for a long value that an update left alone, and that the database's log leaves out. */
-const UNAVAILABLE = "__debezium_unavailable_value";
-const UNAVAILABLE_BYTES = Buffer.from(UNAVAILABLE).toString("base64");
-
 function unavailableWarning(path: string): string {
   return (
     `An event has ${UNAVAILABLE} for \`${path}\`, in place of a long value that did not change. Written to a table, ` +
-    "it overwrites that value. On PostgreSQL, set the source table's REPLICA IDENTITY to FULL."
+    "it overwrites that value. Use applyDebezium, which keeps it, or on PostgreSQL set the source table's REPLICA " +
+    "IDENTITY to FULL."
   );
+}
+
+export function missingValue(path: string): RecordFault {
+  return {
+    code: "NOT_NULL_ASSERT_VIOLATION",
+    message: `The field \`${path}\` is null or missing, which its encoder does not allow.`,
+    hint: "Declare it with .nullable(), and spell it as the records do.",
+  };
 }
 
 /** As milliseconds, a smaller number is before the year 10000. As microseconds, a larger one is after 1978. */
@@ -52,14 +60,42 @@ function unitBySize(count: Integer): number {
   return size < MILLIS_BOUND ? NANOS_PER_UNIT.millis : size < 1000 * MILLIS_BOUND ? NANOS_PER_UNIT.micros : 1;
 }
 
-function decimalOfBytes(text: JsonNode | undefined, scale: number, type: DecimalType): Integer | null {
+function unscaledOf(text: JsonNode | undefined): Integer | null {
   const bytes = typeof text === "string" && text.length <= MAX_DECIMAL_TEXT ? bytesFromBase64(text) : null;
-  if (bytes === null || bytes.length === 0) return null;
-  return fitDecimal(
-    { unscaled: readTwosComplement(asBuffer(bytes), 0, bytes.length), scale },
-    type.precision,
-    type.scale,
-  );
+  return bytes === null || bytes.length === 0 ? null : readTwosComplement(asBuffer(bytes), 0, bytes.length);
+}
+
+function decimalOfBytes(text: JsonNode | undefined, scale: number, type: DecimalType): Integer | null {
+  const unscaled = unscaledOf(text);
+  return unscaled === null ? null : fitDecimal({ unscaled, scale }, type.precision, type.scale);
+}
+
+/** A decimal whose scale is known, for a column that is declared as another kind of number. */
+function decimalAsNumber(node: JsonNode, schema: ConnectSchema | undefined): JsonNumber | undefined {
+  if (node instanceof JsonNumber) return undefined;
+  const hasOwnScale = node instanceof JsonObject;
+  const scale = hasOwnScale ? integerOf(node.get("scale") ?? null) : schema?.scale;
+  const unscaled = unscaledOf(hasOwnScale ? node.get("value") : node);
+  if (unscaled === null || typeof scale !== "number") return undefined;
+  return new JsonNumber(scale === 0 ? String(unscaled) : `${unscaled}e${-scale}`, scale === 0);
+}
+
+/** Protobuf's google.type.Date. */
+function dateOfParts(node: JsonObject): number | null {
+  const [year, month, day] = ["year", "month", "day"].map((name) => integerOf(node.get(name) ?? null));
+  return year === null || month === null || day === null ? null : dateOf(Number(year), Number(month), Number(day));
+}
+
+/** Confluent's converters write some maps as lists of entries. */
+function objectOfEntries(entries: readonly JsonNode[]): JsonObject | null {
+  const object = new JsonObject();
+  for (const entry of entries) {
+    const key = memberOf(entry, "key");
+    if (typeof key !== "string") return null;
+    object.keys.push(key);
+    object.values.push(memberOf(entry, "value") ?? null);
+  }
+  return object;
 }
 
 /** Makes readers of the values in Debezium's JSON, which spells decimals, dates and timestamps in its own ways. */
@@ -77,9 +113,19 @@ export class ValueReaders {
     const convert = this.#converter(path, type, kept);
     return (node, schema) => {
       if (node === undefined || node === null) return null;
-      if (node === UNAVAILABLE || node === UNAVAILABLE_BYTES) this.#notes.warnings.add(unavailableWarning(path));
+      if (isUnavailable(node)) this.#notes.warnings.add(unavailableWarning(path));
       const value = convert(node, schema);
       if (value === null) this.#notes.misfit ??= this.#misfit(path, type, node);
+      return value;
+    };
+  }
+
+  #part(path: string, type: DataType, nullable: boolean, kept?: DataType): ValueReader {
+    const read = this.reader(path, type, kept);
+    if (nullable) return read;
+    return (node, schema) => {
+      const value = read(node, schema);
+      if (value === null) this.#notes.misfit ??= missingValue(path);
       return value;
     };
   }
@@ -98,21 +144,25 @@ export class ValueReaders {
   #converter(path: string, type: DataType, kept: DataType): Convert {
     if (type.kind === "struct" && kept.kind === "struct") return this.#struct(path, type, kept);
     if (type.kind === "array") {
-      const read = this.reader(`${path}[]`, type.element);
+      const read = this.#part(`${path}[]`, type.element, type.containsNull);
       return (node, schema) => (Array.isArray(node) ? node.map((each) => read(each, schema?.items)) : null);
     }
     if (type.kind === "map") {
-      const read = this.reader(`${path}[]`, type.value);
-      return (node, schema) =>
-        node instanceof JsonObject
-          ? { keys: node.keys, values: node.values.map((each) => read(each, schema?.items)) }
+      const read = this.#part(`${path}[]`, type.value, type.valueContainsNull);
+      return (node, schema) => {
+        const entries = Array.isArray(node) ? objectOfEntries(node) : node;
+        return entries instanceof JsonObject
+          ? { keys: entries.keys, values: entries.values.map((each) => read(each, schema?.items)) }
           : null;
+      };
     }
     const plain = converterFor(type, DEFAULT_JSON_READ_OPTIONS, UTC);
     if (type.kind === "decimal") return this.#decimal(type, plain);
     if (type.kind === "timestamp" || type.kind === "timestampNtz") return this.#timestamp(path);
+    if (isNumeric(type)) return (node, schema) => plain(decimalAsNumber(node, schema) ?? node);
     if (type.kind !== "date") return plain;
     return (node) => {
+      if (node instanceof JsonObject) return dateOfParts(node);
       const days = integerOf(node);
       return days === null
         ? plain(typeof node === "string" ? node.replace(/Z$/, "") : node)
@@ -123,9 +173,9 @@ export class ValueReaders {
   }
 
   #struct(path: string, type: DataType & { kind: "struct" }, kept: typeof type): Convert {
-    const fields = type.fields.map(({ name, type: inner }) => {
+    const fields = type.fields.map(({ name, type: inner, nullable }) => {
       const index = kept.fields.findIndex((each) => each.name === name);
-      return { name, index, read: this.reader(childPath(path, name), inner, kept.fields[index]?.type) };
+      return { name, index, read: this.#part(childPath(path, name), inner, nullable, kept.fields[index]?.type) };
     });
     const unchecked = new Set(fields.map(({ name }) => name));
     return (node, schema) => {
@@ -147,7 +197,9 @@ export class ValueReaders {
     return (node, schema) => {
       const ownScale = integerOf(memberOf(node, "scale") ?? null);
       if (typeof ownScale === "number") return decimalOfBytes(memberOf(node, "value"), ownScale, type);
-      const isBytes = schema ? schema.type === "bytes" : this.#settings.decimalHandlingMode === "precise";
+      const { decimalHandlingMode: mode } = this.#settings;
+      if (!schema && !mode && typeof node === "string" && /^\d+$/.test(node)) return null;
+      const isBytes = schema ? schema.type === "bytes" : (mode ?? "precise") === "precise";
       return isBytes && typeof node === "string"
         ? decimalOfBytes(node, schema?.scale ?? type.scale, type)
         : plain(node);
@@ -164,7 +216,8 @@ export class ValueReaders {
     return (node, schema) => {
       const count = integerOf(node);
       if (count === null) return fromText(node);
-      const stated = TIMESTAMP_UNITS.get(schema?.logical) ?? (timestampUnit && NANOS_PER_UNIT[timestampUnit]);
+      const described = schema?.logical === "Date" ? SECONDS_PER_DAY * 1e9 : TIMESTAMP_UNITS.get(schema?.logical);
+      const stated = described ?? (timestampUnit && NANOS_PER_UNIT[timestampUnit]);
       if (stated === undefined) this.#notes.warnings.add(guessed);
       const unitNanos = stated ?? unitBySize(count);
       const micros = unitNanos === 1 ? floorDivide(count, 1000) : multiplyIntegers(count, unitNanos / 1000);

@@ -10,9 +10,9 @@ import type { FunctionDefinition } from "../definition.ts";
 import { OPTIONS, optionsArgument, RECORD, requiredArgument } from "./arguments.ts";
 import { decodingBinding } from "./decoding.ts";
 
-const debeziumOptions = {
+export const debeziumOptions = {
   mode: parseModeOption.default("PERMISSIVE"),
-  decimalHandlingMode: option.choice("precise", "string", "double").default("precise"),
+  decimalHandlingMode: option.choice("precise", "string", "double").optional(),
   timestampUnit: option.choice("millis", "micros", "nanos").optional(),
 };
 
@@ -29,6 +29,9 @@ export const fromDebezium: FunctionDefinition = {
     const type = changeType(asNullable(parseSchema(requiredArgument(call, 1, "row schema") as string)));
     const options = parseOptions("from_debezium", debeziumOptions, optionsArgument(call, 2));
     checkJsonSchema(type, DEFAULT_JSON_READ_OPTIONS);
-    return decodingBinding(type, (kept) => new DebeziumDecoder(type, kept, options));
+    return decodingBinding(
+      type,
+      (kept) => new DebeziumDecoder(type, kept, { decimalHandlingMode: "precise", ...options }),
+    );
   },
 };

@@ -1,5 +1,5 @@
 import { MillraceError, OutageError } from "../../../../platform/error.ts";
-import { BINARY } from "../../../../schemas/data-type.ts";
+import { BINARY, type DataType } from "../../../../schemas/data-type.ts";
 import type { RegistryClient, SchemaKey } from "../../../../schemas/registry/client.ts";
 import { Refusal } from "../../../../schemas/registry/http.ts";
 import { remember } from "../../../../schemas/registry/unknown-keys.ts";
@@ -10,15 +10,22 @@ import { appendRow } from "../../../columns/concat.ts";
 import type { Origin } from "../../../columns/origin.ts";
 import { asBuffer } from "../../../columns/utf8.ts";
 import type { Decoder, RecordFault, RowReporter } from "../../../formats/decoder.ts";
-import { reportFault } from "../../../formats/faults.ts";
+import { type ParseMode, reportFault } from "../../../formats/faults.ts";
 import { framingHeader, prefixLength, readMessageIndexes, schemaKeyAt } from "../../../formats/registry-framing.ts";
 import { WireCursor } from "../../../formats/wire-cursor.ts";
 import type { BatchEvaluator, BatchFunctionContext, BatchInput } from "../../definition.ts";
 import { type ParsedSchema, parseRegistered } from "./parsed-schema.ts";
-import { type RegistryReading, writerDecoder } from "./writer-decoder.ts";
 
 const MAX_CACHED = 1000;
 const FRAMING_CODE = "MALFORMED_REGISTRY_FRAMING";
+
+/** What to make of framed records. */
+export interface FramedReading {
+  readonly type: DataType;
+  readonly mode: ParseMode;
+  /** Throws if none of the records that this schema wrote can be read. */
+  decoderOf(writer: ParsedSchema, messageIndexes: readonly number[]): Decoder;
+}
 
 /** A batch's records, with where each payload starts, and what is wrong with them so far. */
 interface Frames {
@@ -67,7 +74,7 @@ function addTo<Key>(groups: Map<Key, number[]>, key: Key): number[] {
 /** Sorts a batch's records by the schema that each names, decodes each kind together, and puts them back in order. */
 export class RegistryEvaluator implements BatchEvaluator {
   readonly #client: RegistryClient;
-  readonly #reading: RegistryReading;
+  readonly #reading: FramedReading;
   readonly #headerKey: Buffer;
   readonly #cursor = new WireCursor();
   readonly #writers = new Map<SchemaKey, ParsedSchema | RecordFault>();
@@ -75,7 +82,7 @@ export class RegistryEvaluator implements BatchEvaluator {
   readonly #passedOver = new Map<SchemaKey, true>();
   readonly #decoders = new Map<string, Decoder | RecordFault>();
 
-  constructor(client: RegistryClient, reading: RegistryReading, isKey: boolean) {
+  constructor(client: RegistryClient, reading: FramedReading, isKey: boolean) {
     this.#client = client;
     this.#reading = reading;
     this.#headerKey = framingHeader(isKey);
@@ -102,7 +109,7 @@ export class RegistryEvaluator implements BatchEvaluator {
     const columns = groups.map((group) => this.#decode(group, frames, report));
     const failed = new Set<number>();
     for (const [row, fault] of [...frames.faults].sort(([a], [b]) => a - b)) {
-      if (!reportFault(report, this.#reading.options.mode, row, fault)) failed.add(row);
+      if (!reportFault(report, this.#reading.mode, row, fault)) failed.add(row);
     }
     if (groups[0]?.rows.length === input.length && columns[0] !== null && failed.size === 0) return columns[0];
     return this.#interleave(groups, columns, frames, failed);
@@ -198,7 +205,7 @@ export class RegistryEvaluator implements BatchEvaluator {
     let decoder = this.#decoders.get(name);
     if (decoder !== undefined) return decoder;
     try {
-      decoder = writerDecoder(writer, messageIndexes, this.#reading);
+      decoder = this.#reading.decoderOf(writer, messageIndexes);
     } catch (error) {
       decoder = faultOf(error, key);
     }
@@ -240,7 +247,7 @@ export class RegistryEvaluator implements BatchEvaluator {
       }
     }
     for (const row of failed) sources[row] = null;
-    const builder = createBuilder(this.#reading.kept, input.length);
+    const builder = createBuilder(this.#reading.type, input.length);
     for (let row = 0; row < input.length; row++) {
       const source = sources[row];
       if (source === null) builder.appendNull();

@@ -8,19 +8,31 @@ import type { BatchBinding, Call, FunctionDefinition, Param } from "../../defini
 import { optionsArgument, requiredArgument } from "../arguments.ts";
 import { prunedType } from "../decoding.ts";
 import { bindRegistryEncoder, registryWriteOptions } from "./encode.ts";
-import { RegistryEvaluator } from "./evaluator.ts";
+import { type FramedReading, RegistryEvaluator } from "./evaluator.ts";
 import { registryReadOptions, resolveTarget } from "./target.ts";
-import type { RegistryReading } from "./writer-decoder.ts";
+import { type RegistryReading, writerDecoder } from "./writer-decoder.ts";
 
 const OPTIONS: Param = { name: "options", accepts: "map", constant: true, optional: true };
 
 function readingBinding(client: RegistryClient, reading: RegistryReading, isKey: boolean): BatchBinding {
+  const framed: FramedReading = {
+    type: reading.kept,
+    mode: reading.options.mode,
+    decoderOf: (writer, messageIndexes) => writerDecoder(writer, messageIndexes, reading),
+  };
   return {
     type: reading.kept,
     async: true,
     prune: (usage) => readingBinding(client, { ...reading, kept: prunedType(reading.kept, usage) }, isKey),
-    open: () => new RegistryEvaluator(client, reading, isKey),
+    open: () => new RegistryEvaluator(client, framed, isKey),
   };
+}
+
+const clients = new WeakMap<object, RegistryClient | undefined>();
+
+/** The registry that a session's `from_registry` reads from, for other decoders to share with its cache. */
+export function registryBehind(fromRegistry: object | undefined): RegistryClient | undefined {
+  return fromRegistry && clients.get(fromRegistry);
 }
 
 /**
@@ -66,5 +78,6 @@ export function registryFunctions(registry?: string | SchemaRegistryOptions, clo
     },
   };
 
+  clients.set(fromRegistry, shared);
   return [fromRegistry, toRegistry];
 }

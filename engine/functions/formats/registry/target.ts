@@ -1,7 +1,7 @@
 import type { z } from "zod";
 import { MillraceError } from "../../../../platform/error.ts";
 import { option } from "../../../../platform/options.ts";
-import { type AvroSchema, parseAvroSchema } from "../../../../schemas/avro/schema.ts";
+import type { AvroSchema } from "../../../../schemas/avro/schema.ts";
 import { asNullable, type DataType, type Field, sameType, structType } from "../../../../schemas/data-type.ts";
 import { parseDataType } from "../../../../schemas/ddl.ts";
 import { sqlTypeOfJsonSchema } from "../../../../schemas/json-schema/sql-type.ts";
@@ -80,7 +80,8 @@ export async function resolveTarget(
   options: RegistryReadOptions,
   settings: SqlSettings,
 ): Promise<Target> {
-  if (/^\s*[{["]/.test(text)) return targetOfSchema({ format: "AVRO", schema: parseAvroSchema(text) }, options);
+  if (/^\s*[{["]/.test(text))
+    return targetOfSchema(await parseRegistered({ format: "AVRO", text, references: new Map() }), options);
   if (/[\s<]/.test(text) || SCALAR_TYPE.test(text)) return { type: asNullable(parseDataType(text)) };
   const found = await subjectVersion(client, text, options.version, settings);
   if (found !== undefined) return targetOfSchema(await parseRegistered(found), options);
