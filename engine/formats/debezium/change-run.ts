@@ -1,3 +1,4 @@
+import type { Value } from "../../../schemas/value.ts";
 import { isNullAt } from "../../columns/bitmap.ts";
 import type { BytesColumn } from "../../columns/column.ts";
 import { type Origin, recordAt } from "../../columns/origin.ts";
@@ -5,7 +6,7 @@ import { asBuffer } from "../../columns/utf8.ts";
 import type { RecordFault } from "../decoder.ts";
 import { type ConnectData, ConnectJson } from "./connect-json.ts";
 import { eventOf } from "./events.ts";
-import { type Change, isDelete } from "./table-changes.ts";
+import { type Change, type ChangeWriter, isDelete } from "./table-changes.ts";
 import { isFiller, type TableRows, type TableShape } from "./table-rows.ts";
 
 const OLD_KEY_HEADER = Buffer.from("__debezium.oldkey");
@@ -26,13 +27,15 @@ export class ChangeRun {
   readonly #table: TableShape;
   readonly #columns: readonly string[];
   readonly #rows: TableRows;
+  readonly #writer: ChangeWriter;
   readonly #keys: BytesColumn;
   readonly #origin: Origin | undefined;
 
-  constructor(table: TableShape, rows: TableRows, keys: BytesColumn, origin: Origin | undefined) {
+  constructor(table: TableShape, rows: TableRows, writer: ChangeWriter, keys: BytesColumn, origin: Origin | undefined) {
     this.#table = table;
     this.#columns = table.row.fields.map(({ name }) => name);
     this.#rows = rows;
+    this.#writer = writer;
     this.#keys = keys;
     this.#origin = origin;
   }
@@ -45,7 +48,6 @@ export class ChangeRun {
     const change = notes.misfit === null ? this.#changeOf(value as ConnectData | null, record) : null;
     this.changes.push(change);
     if (notes.misfit !== null) this.#refuse(record, notes.misfit);
-    else if (change !== null && this.#needsKey(change, record)) this.keyless.push(record);
   }
 
   addKey(record: number, key: ConnectData | RecordFault | null): void {
@@ -81,34 +83,37 @@ export class ChangeRun {
   }
 
   #changeOf(value: ConnectData | null, record: number): Change | null {
+    const rows = this.#rows;
     const blank = () => this.#columns.map(() => null);
     // Some versions of Connect write a tombstone as a null payload.
-    if (value === null || value.payload === null) return this.#followsItsDelete(record) ? null : { row: blank() };
-    const rows = this.#rows;
+    if (value === null || value.payload === null) {
+      if (this.#followsItsDelete(record)) return null;
+      this.keyless.push(record);
+      return { action: "tombstone", row: blank() };
+    }
     const event = eventOf(value, this.#columns);
     if (event === null || "code" in event) {
       rows.notes.misfit = event;
       return null;
     }
-    if (event.action === "truncate") return { event, row: blank() };
-    if (event.action === "delete") return { event, row: rows.deleted(event.row, event.source("connector")) };
-    return { event, ...rows.current(event.row), formerKey: event.before && rows.key(event.before) };
+    const { action, before } = event;
+    const facts = this.#writer.factsOf(event);
+    if (action === "truncate") return { action, facts, row: blank() };
+    const connector = event.source("connector");
+    const { row, unchanged } = action === "delete" ? rows.deleted(event.row, connector) : rows.current(event.row);
+    const formerKey = before && rows.key(before);
+    const mayBeFilled = action === "delete" && !isNullAt(this.#keys.validity, record);
+    const isLacking = (value: Value) => value === null || (mayBeFilled && !value && isFiller(value, connector));
+    if (rows.notes.misfit === null && this.#table.keys.some((column) => isLacking(row[column])))
+      this.keyless.push(record);
+    return { action, facts, row, unchanged, formerKey };
   }
 
   /** Such a tombstone says nothing new. Having no sequence, it would take effect even where its delete is too old to. */
   #followsItsDelete(record: number): boolean {
-    if (this.changes[record - 1]?.event?.action !== "delete") return false;
+    if (this.changes[record - 1]?.action !== "delete") return false;
     const { data, starts, ends } = this.#keys;
     return data.compare(data, starts[record], ends[record], starts[record - 1], ends[record - 1]) === 0;
-  }
-
-  #needsKey(change: Change, record: number): boolean {
-    if (change.event?.action === "truncate") return false;
-    const mayBeFilled = isDelete(change) && !isNullAt(this.#keys.validity, record);
-    return this.#table.keys.some((column) => {
-      const value = change.row[column];
-      return value === null || (mayBeFilled && !value && isFiller(value, change.event?.source("connector")));
-    });
   }
 
   #oldKey(record: number) {

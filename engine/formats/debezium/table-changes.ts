@@ -15,17 +15,19 @@ import type { ChangeEvent } from "./events.ts";
 import { longOf, PLACE, placeOf, SOURCE, sourceField, timeOf } from "./source.ts";
 import { mayBeUnavailable, type TableShape } from "./table-rows.ts";
 
+type EventFacts = Readonly<Record<"place" | "time" | "source" | "ts_ms", Value>>;
+
 /** What one record does to a table. */
 export interface Change {
-  /** A tombstone has none. */
-  readonly event?: ChangeEvent;
+  readonly action: ChangeEvent["action"] | "tombstone";
+  readonly facts?: EventFacts;
   readonly row: Value[];
   /** By column, true where the stored value stays. */
   readonly unchanged?: readonly boolean[];
   formerKey?: readonly Value[];
 }
 
-export const isDelete = ({ event }: Change): boolean => event === undefined || event.action === "delete";
+export const isDelete = ({ action }: Change): boolean => action === "delete" || action === "tombstone";
 
 /** The SQL type of a `Change`. */
 export function tableChangeType({ row, keys }: TableShape): StructType {
@@ -54,15 +56,41 @@ function narrowing(type: DataType, kept: DataType): (value: Value | undefined) =
   return (value) => (value ? parts.map(({ index, narrow }) => narrow((value as Value[])[index])) : null);
 }
 
+const namesIn = (type: DataType | undefined) => (type?.kind === "struct" ? type.fields.map(({ name }) => name) : []);
+
+/** Makes columns of changes. `kept` is the part of `tableChangeType` that is used. */
+export class ChangeWriter {
+  readonly #kept: StructType;
+  readonly #sourceNames: readonly string[];
+  readonly #getters: readonly ((change: Change) => Value)[];
+
+  constructor(table: TableShape, kept: StructType) {
+    this.#kept = kept;
+    this.#sourceNames = namesIn(kept.fields.find(({ name }) => name === "source")?.type);
+    this.#getters = kept.fields.map(({ name, type }) => getterOf(name, type, table));
+  }
+
+  /** Taken at once, since holding a batch's parsed events until it is written keeps the collector busy. */
+  factsOf(event: ChangeEvent): EventFacts {
+    const source = this.#sourceNames.map((name) => sourceField(event, name));
+    return { place: placeOf(event), time: timeOf(event), source, ts_ms: longOf(event.tsMs) };
+  }
+
+  write(changes: readonly (Change | null)[]): Column {
+    const builder = createBuilder(this.#kept, changes.length);
+    for (const change of changes) builder.append(change && this.#getters.map((get) => get(change)));
+    return builder.finish();
+  }
+}
+
 function getterOf(name: string, kept: DataType, table: TableShape): (change: Change) => Value {
-  const names = kept.kind === "struct" ? kept.fields.map((each) => each.name) : [];
   switch (name) {
     case "row": {
       const narrow = narrowing(table.row, kept);
       return ({ row }) => narrow(row);
     }
     case "unchanged": {
-      const columns = names.map((each) => table.row.fields.findIndex((column) => column.name === each));
+      const columns = namesIn(kept).map((each) => namesIn(table.row).indexOf(each));
       return ({ unchanged }) => (unchanged ? columns.map((column) => unchanged[column] === true) : null);
     }
     case "formerKey": {
@@ -72,28 +100,10 @@ function getterOf(name: string, kept: DataType, table: TableShape): (change: Cha
     case "deletes":
       return isDelete;
     case "isTombstone":
-      return ({ event }) => event === undefined;
+      return ({ action }) => action === "tombstone";
     case "truncates":
-      return ({ event }) => event?.action === "truncate";
-    case "place": {
-      const narrow = narrowing(PLACE, kept);
-      return ({ event }) => narrow(event && placeOf(event));
-    }
-    case "time":
-      return ({ event }) => (event ? timeOf(event) : null);
-    case "source":
-      return ({ event }) => (event ? names.map((each) => sourceField(event, each)) : null);
+      return ({ action }) => action === "truncate";
     default:
-      return ({ event }) => longOf(event?.tsMs);
+      return ({ facts }) => facts?.[name as keyof EventFacts] ?? null;
   }
-}
-
-/** Makes columns of changes. `kept` is the part of `tableChangeType` that is used, and only that is worked out. */
-export function changeWriter(table: TableShape, kept: StructType): (changes: readonly (Change | null)[]) => Column {
-  const getters = kept.fields.map(({ name, type }) => getterOf(name, type, table));
-  return (changes) => {
-    const builder = createBuilder(kept, changes.length);
-    for (const change of changes) builder.append(change && getters.map((get) => get(change)));
-    return builder.finish();
-  };
 }

@@ -16,6 +16,12 @@ export interface TableShape {
   readonly keys: readonly number[];
 }
 
+interface EventRow {
+  readonly row: Value[];
+  /** By column, true where the event has only Debezium's stand-in. */
+  readonly unchanged?: boolean[];
+}
+
 /** Whether a database may leave a value of this type out of its log, for being long. */
 export function mayBeUnavailable({ kind }: DataType): boolean {
   return kind === "string" || kind === "binary" || kind === "array" || kind === "map" || kind === "struct";
@@ -44,8 +50,8 @@ export class TableRows {
     this.#unchecked = new Set(table.row.fields.map(({ name }) => name));
   }
 
-  /** A row that is to be stored, and the columns for which it has only Debezium's stand-in. */
-  current(data: ConnectData): { readonly row: Value[]; readonly unchanged?: boolean[] } {
+  /** A row that is to be stored. */
+  current(data: ConnectData): EventRow {
     const { row: type, keys } = this.#table;
     let unchanged: boolean[] | undefined;
     const row = type.fields.map(({ name, type, nullable }, column) => {
@@ -65,15 +71,16 @@ export class TableRows {
   }
 
   /** What is known of a deleted row. A filler that is taken for a version would make the delete look old. */
-  deleted(data: ConnectData, connector: JsonNode | undefined): Value[] {
-    const { row, keys } = this.#table;
-    return row.fields.map(({ name }, column) => {
+  deleted(data: ConnectData, connector: JsonNode | undefined): EventRow {
+    const { row: type, keys } = this.#table;
+    const row = type.fields.map(({ name }, column) => {
       if (keys.includes(column)) return this.#read(data, column);
       const { misfit } = this.notes;
       const value = isUnavailable(memberOf(data.payload, name)) ? null : this.#read(data, column);
       this.notes.misfit = misfit;
       return isFiller(value, connector) ? null : value;
     });
+    return { row };
   }
 
   /** The key's values in a row, or in a record's key. That may also be the bare value of the only key column. */

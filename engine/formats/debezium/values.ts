@@ -198,7 +198,8 @@ export class ValueReaders {
       const ownScale = integerOf(memberOf(node, "scale") ?? null);
       if (typeof ownScale === "number") return decimalOfBytes(memberOf(node, "value"), ownScale, type);
       const { decimalHandlingMode: mode } = this.#settings;
-      if (!schema && !mode && typeof node === "string" && /^\d+$/.test(node)) return null;
+      // In the mode `string`, only a decimal of scale 0 has no point, which base64 lacks too.
+      if (!schema && !mode && type.scale === 0 && typeof node === "string" && /^\d+$/.test(node)) return null;
       const isBytes = schema ? schema.type === "bytes" : (mode ?? "precise") === "precise";
       return isBytes && typeof node === "string"
         ? decimalOfBytes(node, schema?.scale ?? type.scale, type)

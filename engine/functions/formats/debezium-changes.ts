@@ -7,7 +7,7 @@ import { type Origin, takeOrigin } from "../../columns/origin.ts";
 import { rowRange, takeColumn } from "../../columns/take.ts";
 import { ChangeRun } from "../../formats/debezium/change-run.ts";
 import { type ConnectData, ConnectJson } from "../../formats/debezium/connect-json.ts";
-import { changeWriter, tableChangeType } from "../../formats/debezium/table-changes.ts";
+import { ChangeWriter, tableChangeType } from "../../formats/debezium/table-changes.ts";
 import { TableRows, type TableShape } from "../../formats/debezium/table-rows.ts";
 import type { ConnectorSettings } from "../../formats/debezium/values.ts";
 import type { RecordFault, RowReporter } from "../../formats/decoder.ts";
@@ -90,14 +90,14 @@ class ChangeEvaluator implements BatchEvaluator {
   readonly #rows: TableRows;
   readonly #keys: RecordPart;
   readonly #values: RecordPart;
-  readonly #write: ReturnType<typeof changeWriter>;
+  readonly #writer: ChangeWriter;
 
   constructor(reading: DebeziumReading, kept: StructType, settings: SqlSettings) {
     this.#reading = reading;
     this.#rows = new TableRows(reading.table, reading.options);
     this.#keys = new RecordPart(reading.registry, settings, true);
     this.#values = new RecordPart(reading.registry, settings, false);
-    this.#write = changeWriter(reading.table, kept);
+    this.#writer = new ChangeWriter(reading.table, kept);
   }
 
   async evaluate(
@@ -106,7 +106,7 @@ class ChangeEvaluator implements BatchEvaluator {
     context: BatchFunctionContext,
   ): Promise<Column> {
     const [keys, values] = args as BytesColumn[];
-    const run = new ChangeRun(this.#reading.table, this.#rows, keys, origin);
+    const run = new ChangeRun(this.#reading.table, this.#rows, this.#writer, keys, origin);
     const framedValues = await this.#values.framed(values, rowRange(0, length), origin, context);
     for (let row = 0; row < length; row++) run.addValue(framedValues.get(row) ?? this.#values.json(values, row));
     const framedKeys = await this.#keys.framed(keys, Int32Array.from(run.keyless), origin, context);
@@ -119,7 +119,7 @@ class ChangeEvaluator implements BatchEvaluator {
     const { warnings } = this.#rows.notes;
     for (const warning of warnings) report.warn(warning);
     warnings.clear();
-    return this.#write(run.changes);
+    return this.#writer.write(run.changes);
   }
 
   #unframedKey(keys: BytesColumn, row: number): Read | null {

@@ -211,6 +211,15 @@ it.each([
   },
 );
 
+it("takes digits for base64 where the decimal has a scale, since as text it would have a point", async () => {
+  const program = (records: DataFrame) =>
+    records.applyDebezium(t.struct({ id: t.int(), price: t.decimal(12, 2) }), { keys: ["id"] });
+  expect(await mirror(program, [record(null, { id: 1, price: "1500" })])).toMatchObject({
+    rows: ["1 -26467.32"],
+    bad: [],
+  });
+});
+
 it("reads a described decimal as a double, a date as a timestamp, and entries as a map", async () => {
   const Wide = t.struct({ id: t.int(), price: t.double(), day: t.timestampNtz(), tags: t.map(t.string(), t.int()) });
   const payload = { id: 1, price: "BNI=", day: 1, tags: [{ key: "k", value: 2 }] };
