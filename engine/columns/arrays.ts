@@ -61,3 +61,27 @@ export function withOffsets(target: Int32Array, row: number, source: Int32Array,
   for (let i = 1; i <= count; i++) offsets[row + i] = source[i] + shift;
   return offsets;
 }
+
+/** A list of 32-bit integers that keeps its memory when it is cleared, and gives the collector nothing to trace. */
+export class IntList {
+  values: Int32Array = new Int32Array(16);
+  length = 0;
+
+  push(value: number): void {
+    if (this.length === this.values.length) this.values = grown(this.values, this.length + 1);
+    this.values[this.length++] = value;
+  }
+
+  /** Good until the list changes. */
+  view(): Int32Array {
+    return this.values.subarray(0, this.length);
+  }
+}
+
+/** As `ids.filter(keeps)`, which takes several times as long. */
+export function idsWhere(ids: Int32Array, keeps: (id: number, index: number) => boolean): Int32Array {
+  const kept = new Int32Array(ids.length);
+  let count = 0;
+  for (let index = 0; index < ids.length; index++) if (keeps(ids[index], index)) kept[count++] = ids[index];
+  return kept.subarray(0, count);
+}

@@ -131,7 +131,7 @@ export interface AggregateBinding extends BindingBase {
   /** Merging the states of runs of rows gives exactly the state of adding the rows one by one, however they are cut. */
   readonly mergesExactly?: boolean;
   createAccumulator(): Accumulator;
-  /** A form from which rows can be taken back. With neither this nor `pick`, a changing group is computed again. */
+  /** A form from which rows can be taken back. Without this, `pick` or `quantiles`, a changing group is computed again. */
   readonly retractable?: { readonly stateType: DataType; createAccumulator(): RetractingAccumulator };
   /**
    * Set when one row decides the result: the first or the last, in the order of the argument `rank` and then of the rows,
@@ -141,6 +141,12 @@ export interface AggregateBinding extends BindingBase {
     readonly end: "first" | "last";
     readonly rank?: { readonly arg: number; readonly descending: boolean };
     readonly skipsNullsOf?: number;
+  };
+  /** Set when the result follows from the values at a few ranks, from 0, among those of `arg` that are not null. */
+  readonly quantiles?: {
+    readonly arg: number;
+    readonly descending: boolean;
+    resultOf(count: number, valueAt: (rank: number) => Value): Value;
   };
   /** Set for users' code, which may not give the same result twice. */
   readonly isUsers?: true;

@@ -1,5 +1,6 @@
 import { existsSync, rmSync } from "node:fs";
 import { join } from "node:path";
+import { CHANGING_FIXTURES, CHANGING_QUERIES, runRound } from "../../test/streaming/changing/fixture-runs.ts";
 import {
   FIXTURE_SCENARIOS,
   FIXTURES,
@@ -25,6 +26,9 @@ async function write(folder: string, checkpoint: string, run: (folder: string) =
 
 for (const [name, scenario] of Object.entries(FIXTURE_SCENARIOS)) {
   await write(join(FIXTURES, set, name), ".", (folder) => runArrivals(scenario, folder, 0, STORED_ARRIVALS));
+}
+for (const name of Object.keys(CHANGING_QUERIES)) {
+  await write(join(CHANGING_FIXTURES, set, name), ".", (folder) => runRound(name, folder, 0));
 }
 for (const kind of HALF_DONE_KINDS) {
   await write(join(HALF_DONE_FIXTURES, set, kind), "checkpoint", (folder) => runHalfDone(kind, folder, true));

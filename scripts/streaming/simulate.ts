@@ -1,3 +1,4 @@
+import { simulateChanging } from "../../test/streaming/exactly-once/changing.ts";
 import { FICKLE_QUERIES, type FickleQuery, simulateFickle } from "../../test/streaming/exactly-once/fickle.ts";
 import type { Fault } from "../../test/streaming/exactly-once/injector.ts";
 import { faultsOf, simulate } from "../../test/streaming/exactly-once/simulation.ts";
@@ -13,6 +14,10 @@ const leastSeeds = Number(process.argv[2] ?? 1000);
 const injected = new Map<string, number>();
 const subjects = [
   ...SINKS.map((sink) => [sink, (seed: number, faults: Fault[]) => simulate(seed, sink, faults)] as const),
+  ...(["live", "foreachBatch"] as const).map(
+    (sink) =>
+      [`changes into ${sink}`, (seed: number, faults: Fault[]) => simulateChanging(seed, sink, faults)] as const,
+  ),
   ...(Object.keys(FICKLE_QUERIES) as FickleQuery[]).map(
     (name) =>
       [`${name}, with a fickle UDF`, (seed: number, faults: Fault[]) => simulateFickle(seed, name, faults)] as const,

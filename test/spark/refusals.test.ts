@@ -91,6 +91,8 @@ test.each<[string, Attempt]>([
   ["`live` sink", (_, records) => records.writeStream.format("live").start()],
   ["function `from_registry`", (_, records) => print(records.select(from_registry("value", "flights-value")))],
   ["function `from_debezium`", (_, records) => print(records.select(from_debezium("value", "id INT")))],
+  ["step `applyChanges`", (_, records) => print(records.applyChanges({ keys: ["key"] }))],
+  ['output mode "changes"', (_, records) => records.writeStream.outputMode("changes").format("console").start()],
   ["step `applyDebezium`", (_, records) => print(records.applyDebezium(t.struct({ id: t.int() }), { keys: ["id"] }))],
   [
     "option `idleTimeout`",

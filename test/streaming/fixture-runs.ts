@@ -38,7 +38,7 @@ export const FIXTURE_SCENARIOS: Readonly<Record<string, Scenario>> = {
 };
 
 /** A log with no ids, so that a checkpoint takes it for the one that it was written against. */
-function anonymous(embedded: EmbeddedLog, refusesWrites = false): EmbeddedLog {
+export function anonymous(embedded: EmbeddedLog, refusesWrites = false): EmbeddedLog {
   const open = () => {
     const log = embedded[OPEN_LOG]();
     const describe = log.describe.bind(log);

@@ -51,6 +51,19 @@ describe("a join with another query's live table", () => {
     expect(await names()).toEqual(["A", "P", "Y", null]);
   });
 
+  it("gives each of 1,000 orders its name from 300,000 customers that are all still in Kafka", async () => {
+    const ids = (count: number, step: number) => Array.from({ length: count }, (_, index) => String(index * step));
+    const pipeline = (session: Session) => ({
+      orders: joined(session),
+      customers: live(idsIn(session, "customers", { maxOffsetsPerTrigger: 50_000 }).selectExpr("id", "id name")),
+    });
+    const test = await StreamTest.start(pipeline, { topics: { customers: 1, orders: 1 } });
+    onTestFinished(() => test.stop());
+    test.addData("orders", ids(1000, 300));
+    test.addData("customers", ids(300_000, 1));
+    await test.expectSql("SELECT count(*) AS named FROM orders WHERE name = id", [{ named: 1000n }]);
+  });
+
   it("reads the table of a stopped query as it is, and goes on to that of its next run", async () => {
     const { add, startCustomers, startOrders, names } = setUp();
     add("customers", "a");

@@ -1,4 +1,5 @@
 import { describe, expect, it, onTestFinished } from "vitest";
+import { simulateChanging } from "./exactly-once/changing.ts";
 import { FICKLE_QUERIES, type FickleQuery, simulateFickle } from "./exactly-once/fickle.ts";
 import { makeForgetful } from "./exactly-once/forgetful-sink.ts";
 import type { Fault } from "./exactly-once/injector.ts";
@@ -38,6 +39,17 @@ describe.each(Object.keys(FICKLE_QUERIES) as FickleQuery[])(
     });
   },
 );
+
+describe.each([
+  ["live", "create commits"],
+  ["foreachBatch", "create outcomes"],
+  ["foreachBatch", "create commits"],
+] as const)("a changing table in %s whose `%s` fails", (sink, operation) => {
+  it.each(WAYS)("is its batch answer after a $kind $when it", async (way) => {
+    const { injected } = await simulateChanging(1, sink, [{ operation, at: 1, ...way }]);
+    expect(injected).toEqual([`${operation}: ${way.kind} ${way.when}`]);
+  });
+});
 
 it("is exact after a crash while old commits are being removed", async () => {
   const fault: Fault = { operation: "remove commits", at: 5, kind: "crash", when: "after" };

@@ -121,6 +121,7 @@ export class LocalBackend implements Backend {
       outputMode,
       trigger,
       options,
+      timeZone: this.#engine.settings.timeZone,
       analyze: (pins) => this.analyze(query, {}, pins),
       changesInPlaceOf: connector.changesInPlaceOf,
       createSink: (request) => connector.writeStream({ ...request, partitionBy }, this.#engine),

@@ -162,11 +162,14 @@ export class RowCodec {
 
   /** The rows that `store` has under `ids`, and nulls for those that it lacks. */
   decodeOrNulls(store: RowStore, ids: Int32Array): Column[] {
-    const present = ids.filter((id) => store.has(id));
-    const columns = this.decode(store.words, store.startsOf(present));
-    if (present.length === ids.length) return columns;
-    let next = 0;
-    const rows = ids.map((id) => (store.has(id) ? next++ : -1));
-    return columns.map((column) => takeColumn(column, rows));
+    const starts = new Int32Array(ids.length);
+    const rows = new Int32Array(ids.length);
+    let present = 0;
+    for (let i = 0; i < ids.length; i++) {
+      rows[i] = store.has(ids[i]) ? present : -1;
+      if (rows[i] >= 0) starts[present++] = store.startOf(ids[i]);
+    }
+    const columns = this.decode(store.words, starts.subarray(0, present));
+    return present === ids.length ? columns : columns.map((column) => takeColumn(column, rows));
   }
 }

@@ -108,7 +108,15 @@ export class WordReader {
     const start = builder.reserve(length);
     const { words, at } = this;
     const data = builder.data;
-    for (let i = 0; i < length; i++) data[start + i] = words[at + (i >> 2)] >> (8 * (i & 3));
+    let i = 0;
+    for (; i + 4 <= length; i += 4) {
+      const word = words[at + (i >> 2)];
+      data[start + i] = word;
+      data[start + i + 1] = word >> 8;
+      data[start + i + 2] = word >> 16;
+      data[start + i + 3] = word >> 24;
+    }
+    for (; i < length; i++) data[start + i] = words[at + (i >> 2)] >> (8 * (i & 3));
     builder.commit(start + length);
     this.at += (length + 3) >> 2;
   }

@@ -1,5 +1,5 @@
 import { type Batch, filterBatch } from "../../columns/batch.ts";
-import { isNullAt } from "../../columns/bitmap.ts";
+import { isNullAt, isSet } from "../../columns/bitmap.ts";
 import type { Column } from "../../columns/column.ts";
 import { recordAt } from "../../columns/origin.ts";
 import { explainExpression } from "../../plan/explain.ts";
@@ -20,7 +20,9 @@ export interface ChangeBatch extends Batch {
   readonly time?: Column;
 }
 
-export const isTrue = (column: Column | undefined, row: number): boolean => column?.get(row) === true;
+export function isTrue(column: Column | undefined, row: number): boolean {
+  return column?.layout === "boolean" && isSet(column.bits, row) && !isNullAt(column.validity, row);
+}
 
 const hasNulls = (column: Column | undefined) => column !== undefined && column.validity !== null;
 

@@ -12,6 +12,8 @@ const CARRY_BYTES = 64;
 
 type Finish = (sum: Integer, count: number) => Value;
 
+const signed = (value: Integer, sign: number) => (sign > 0 ? value : -value);
+
 /** A sum with no bound. It runs in a double, and moves into a BigInt only when that would stop being exact. */
 class ExactSum implements RetractingAccumulator {
   /** A group's running sum, which stays inside `EXACT_BOUND`, and then its count. */
@@ -31,22 +33,12 @@ class ExactSum implements RetractingAccumulator {
     if (2 * count > this.totals.length) this.totals = grown(this.totals, 2 * count);
   }
 
-  update(rowGroups: Int32Array, args: readonly Column[]): void {
-    const groups = withoutNulls(rowGroups, args);
-    const column = args[0];
-    if (column.layout === "int64") this.addLongs(groups, column);
-    else if (column.layout === "decimal") this.addDecimals(groups, column);
-    else this.addInts(groups, (column as NumberColumn).values);
+  update(groups: Int32Array, args: readonly Column[]): void {
+    this.addRows(withoutNulls(groups, args), args[0], 1);
   }
 
-  retract(rowGroups: Int32Array, args: readonly Column[]): void {
-    const groups = withoutNulls(rowGroups, args);
-    for (let row = 0; row < groups.length; row++) {
-      const group = groups[row];
-      if (group < 0) continue;
-      this.add(group, -(args[0].get(row) as Integer));
-      this.totals[2 * group + 1]--;
-    }
+  retract(groups: Int32Array, args: readonly Column[]): void {
+    this.addRows(withoutNulls(groups, args), args[0], -1);
   }
 
   /** One sum has one state, in whatever order it was added up. */
@@ -78,38 +70,44 @@ class ExactSum implements RetractingAccumulator {
     return this.carries.size === 0 ? running : addIntegers(running, this.carries.get(group) ?? 0);
   }
 
-  private addInts(groups: Int32Array, values: NumberArray): void {
+  private addRows(groups: Int32Array, column: Column, sign: number): void {
+    if (column.layout === "int64") this.addLongs(groups, column, sign);
+    else if (column.layout === "decimal") this.addDecimals(groups, column, sign);
+    else this.addInts(groups, (column as NumberColumn).values, sign);
+  }
+
+  private addInts(groups: Int32Array, values: NumberArray, sign: number): void {
     const totals = this.totals;
     for (let row = 0; row < groups.length; row++) {
       const group = groups[row];
       if (group < 0) continue;
-      const sum = totals[2 * group] + values[row];
+      const sum = totals[2 * group] + sign * values[row];
       if (Math.abs(sum) < EXACT_BOUND) totals[2 * group] = sum;
-      else this.carry(group, values[row]);
-      totals[2 * group + 1]++;
+      else this.carry(group, sign * values[row]);
+      totals[2 * group + 1] += sign;
     }
   }
 
   /** A value that a double would round is past 2^53, so the sum is out of bounds and the rounded value is not used. */
-  private addLongs(groups: Int32Array, column: Int64Column): void {
+  private addLongs(groups: Int32Array, column: Int64Column, sign: number): void {
     const totals = this.totals;
     const words = column.words;
     for (let row = 0; row < groups.length; row++) {
       const group = groups[row];
       if (group < 0) continue;
-      const sum = totals[2 * group] + (words[2 * row + 1] * WORD + (words[2 * row] >>> 0));
+      const sum = totals[2 * group] + sign * (words[2 * row + 1] * WORD + (words[2 * row] >>> 0));
       if (Math.abs(sum) < EXACT_BOUND) totals[2 * group] = sum;
-      else this.carry(group, column.get(row) as Integer);
-      totals[2 * group + 1]++;
+      else this.carry(group, signed(column.get(row) as Integer, sign));
+      totals[2 * group + 1] += sign;
     }
   }
 
-  private addDecimals(groups: Int32Array, column: DecimalColumn): void {
+  private addDecimals(groups: Int32Array, column: DecimalColumn, sign: number): void {
     for (let row = 0; row < groups.length; row++) {
       const group = groups[row];
       if (group < 0) continue;
-      this.add(group, column.get(row) as Integer);
-      this.totals[2 * group + 1]++;
+      this.add(group, signed(column.get(row) as Integer, sign));
+      this.totals[2 * group + 1] += sign;
     }
   }
 

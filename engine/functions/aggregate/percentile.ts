@@ -52,17 +52,16 @@ function valueAtRank(sorted: readonly Frequency[], rank: number): number {
   throw new RangeError(`There is no rank ${rank}.`);
 }
 
-type Method = (sorted: readonly Frequency[], total: number, percentage: number) => number;
+type Method = (valueAt: (rank: number) => number, total: number, percentage: number) => number;
 
-const interpolated: Method = (sorted, total, percentage) => {
+const interpolated: Method = (valueAt, total, percentage) => {
   const position = (total - 1) * percentage;
   const [below, above] = [Math.floor(position), Math.ceil(position)];
-  const [low, high] = [valueAtRank(sorted, below), valueAtRank(sorted, above)];
+  const [low, high] = [valueAt(below), valueAt(above)];
   return low === high ? low : low + (position - below) * (high - low);
 };
 
-const discrete: Method = (sorted, total, percentage) =>
-  valueAtRank(sorted, Math.max(0, Math.ceil(total * percentage) - 1));
+const discrete: Method = (valueAt, total, percentage) => valueAt(Math.max(0, Math.ceil(total * percentage) - 1));
 
 function frequencyOf(args: readonly Column[], row: number): number {
   const frequency = Number(args[2].get(row));
@@ -86,17 +85,21 @@ function bindPercentile(call: Call, position: number, percentages: Percentages, 
   const compare = comparatorFor(type);
   const direction = call.withinGroup?.[0]?.descending ? -1 : 1;
   const typed = (result: number) => (type === DOUBLE ? result : integerFromDouble(Math.trunc(result)));
-  return bindFold({
-    ...countingValues(type, position, call.args.length > 2 ? frequencyOf : undefined),
+  const resultOf = (total: number, valueAt: (rank: number) => Value) =>
+    valueForEach(percentages, (percentage) => typed(method((rank) => Number(valueAt(rank)), total, percentage)));
+  const hasFrequencies = call.args.length > 2;
+  const binding = bindFold({
+    ...countingValues(type, position, hasFrequencies ? frequencyOf : undefined),
     type: typeForEach(percentages, type),
     argTypes: call.args.map((_, at) => (at === position ? type : undefined)),
     result({ entries }) {
       if (entries.size === 0) return null;
       const sorted = [...entries.values()].sort((a, b) => direction * compare(a[0], b[0]));
       const total = sorted.reduce((sum, [, count]) => sum + count, 0);
-      return valueForEach(percentages, (percentage) => typed(method(sorted, total, percentage)));
+      return resultOf(total, (rank) => valueAtRank(sorted, rank));
     },
   });
+  return hasFrequencies ? binding : { ...binding, quantiles: { arg: position, descending: direction < 0, resultOf } };
 }
 
 function checkOneOrdering({ name, withinGroup = [] }: Call): void {

@@ -12,8 +12,8 @@ const MOST_CAUSE_CHARACTERS = 2000;
 const HINT = "To set such records aside and go on, give the writer the option deadLetterTopic.";
 const NO_RECORD_HINT =
   "After an aggregation, a join or applyChanges no single record stands behind a row, so none can be set aside. Change " +
-  "the step to handle such a row, or filter it out before. The query then resumes with its state. In a changing table " +
-  "it does so only if the change is inside a lambda or a UDF, or before the first such step.";
+  "the step to handle such a row, or filter it out before. The query then resumes with its state. A changing table " +
+  "does so if the change is inside a lambda or a UDF, is to a try_ form, or comes before the first such step.";
 const LATE = { code: "LATE_RECORD", message: "The record arrived after the watermark had passed its event time." };
 
 export interface FaultPolicy {

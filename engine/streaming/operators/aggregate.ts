@@ -1,3 +1,4 @@
+import { idsWhere } from "../../columns/arrays.ts";
 import { BATCH_ROWS, type Batch } from "../../columns/batch.ts";
 import type { Column } from "../../columns/column.ts";
 import { takeTurn } from "../../execution/fairness.ts";
@@ -109,7 +110,7 @@ export class StreamingAggregate extends StatefulOperator {
       yield batch;
     }
     if (expired !== undefined) state.remove(expired);
-    if (changed !== undefined) state.remove(changed.filter((group) => this.#results.isGone(group)));
+    if (changed !== undefined) state.remove(idsWhere(changed, (group) => this.#results.isGone(group)));
     this.evict();
   }
 
@@ -167,10 +168,15 @@ export class StreamingAggregate extends StatefulOperator {
     const state = this.#state;
     const groups = this.#results.aggregation.groupsOf(keys, length);
     const times = this.#timeKey < 0 ? undefined : eventTimesOf(keys[this.#timeKey]);
-    this.#changes?.remember(groups, state);
+    const [stored, made]: number[][] = [[], []];
     for (let row = 0; row < length; row++) {
-      if (state.touch(groups[row]) && times !== undefined) state.expiries.set(groups[row], microsAt(times, row));
+      const group = groups[row];
+      if (state.isChanged(group)) continue;
+      const isNew = state.touch(group);
+      if (isNew && times !== undefined) state.expiries.set(group, microsAt(times, row));
+      if (this.#changes !== undefined) (isNew ? made : stored).push(group);
     }
+    this.#changes?.remember(stored, made);
     return groups;
   }
 

@@ -29,8 +29,8 @@ export function growingSteps(step: PlanStep): PlanStep[] {
 
 export function growthWarning({ label, holding }: PlanStep): string {
   return (
-    `The state of ${label} only grows: it keeps ${holding?.keeps}, and nothing frees that. Unless there are few, ` +
-    "key the step by a window on a watermarked time."
+    `The state of ${label} only grows: it keeps ${holding?.keeps}, and neither a watermark nor deletes free that. ` +
+    "The query stops at stateLimitBytes, unless there are only so many."
   );
 }
 

@@ -28,12 +28,12 @@ function checkNotRead(plan: Plan, topic: string): void {
   );
 }
 
-function needsOf(analyzed: Plan, { outputMode, plan }: ModePlan, sink: SinkProvider): OutputNeeds {
+function needsOf(analyzed: Plan, { outputMode, plan }: ModePlan, sink: SinkProvider, timeZone: string): OutputNeeds {
   const { keyColumns, removesStaleRows } = sink;
   if (outputMode === "update") return { outputMode, removesBy: removesStaleRows ? keyColumns : undefined };
   if (outputMode !== "changes") return { outputMode };
   const checkedKey = keyColumns && !isKeyOf(plan, keyColumns) ? keyColumns : undefined;
-  return { outputMode, table: { checkedKey, steps: namesOfChangingSteps(analyzed, isChanging(plan)) } };
+  return { outputMode, table: { checkedKey, steps: namesOfChangingSteps(analyzed, isChanging(plan), timeZone) } };
 }
 
 /** Checks all that can be checked without starting: the options, and whether the plan fits its mode and its sink. */
@@ -58,5 +58,5 @@ export async function checkQuery(
     queryName: request.name,
     ...shape,
   });
-  return { plan, output: needsOf(analyzed, chosen, sink), sink };
+  return { plan, output: needsOf(analyzed, chosen, sink, request.timeZone), sink };
 }

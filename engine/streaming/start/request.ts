@@ -27,6 +27,7 @@ export interface StartRequest {
   readonly trigger?: Trigger;
   /** All of the writer's options. The query takes its own, and passes the rest to the sink. */
   readonly options: Readonly<Record<string, string>>;
+  readonly timeZone: string;
   /** Gives the plan, not yet optimized. `pins` belong in the settings that it is analyzed with. */
   analyze(pins: Map<string, string>): Promise<Plan>;
   readonly changesInPlaceOf?: ChangesInPlaceOf;

@@ -82,7 +82,7 @@ export class CountedRows {
 
   /** Comes before a count or a mark is changed. */
   willChange(id: number): void {
-    if (!this.state.isUnchanged(id) && !this.state.isNew(id)) return;
+    if (this.state.isChanged(id)) return;
     this.state.touch(id);
     this.#changed.push(id);
     this.#countsBefore.push(this.counts[id]);

@@ -71,6 +71,10 @@ export class KeyedState implements StateStore {
     return id >= this.#flags.length || (this.#flags[id] & (STORED | CHANGED)) === 0;
   }
 
+  isChanged(id: number): boolean {
+    return id < this.#flags.length && (this.#flags[id] & CHANGED) !== 0;
+  }
+
   /** Whether the key is as the last commit left it. */
   isUnchanged(id: number): boolean {
     return id < this.#flags.length && (this.#flags[id] & (STORED | CHANGED)) === STORED;

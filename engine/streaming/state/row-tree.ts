@@ -15,6 +15,7 @@ export class RowTree {
   #children: Int32Array = new Int32Array(SLOTS);
   /** By node. */
   #counts: Int32Array = new Int32Array(1);
+  #rowsUnder: Int32Array = new Int32Array(1);
   #parents: Int32Array = Int32Array.of(NOWHERE);
   #nextLeaves: Int32Array = Int32Array.of(NOWHERE);
   #previousLeaves: Int32Array = Int32Array.of(NOWHERE);
@@ -69,6 +70,27 @@ export class RowTree {
     return this.previous(this.#search(group, hint));
   }
 
+  /** How many entries come before the one at `place`. */
+  rankOf(place: number): number {
+    let rank = place % SLOTS;
+    for (let node = nodeOf(place); node !== this.#root; node = this.#parents[node]) {
+      for (let at = this.#parents[node] * SLOTS; this.#children[at] !== node; at++)
+        rank += this.#rowsUnder[this.#children[at]];
+    }
+    return rank;
+  }
+
+  placeAt(rank: number): number {
+    let node = this.#root;
+    let left = rank;
+    for (let height = this.#height; height > 0; height--) {
+      let at = node * SLOTS;
+      for (; left >= this.#rowsUnder[this.#children[at]]; at++) left -= this.#rowsUnder[this.#children[at]];
+      node = this.#children[at];
+    }
+    return node * SLOTS + left;
+  }
+
   insert(group: number, hint: number, id: number): void {
     const place = this.#search(group, hint);
     const leaf = nodeOf(place);
@@ -78,6 +100,7 @@ export class RowTree {
     this.#words[4 * place + 2] = group;
     this.#words[4 * place + 3] = id;
     this.#leaves[id] = leaf;
+    this.#count(leaf, 1);
     if (place % SLOTS === 0) this.#renewFirst(leaf);
     if (this.#counts[leaf] === SLOTS) this.#split(leaf, true);
   }
@@ -86,6 +109,7 @@ export class RowTree {
   remove(id: number): void {
     let place = this.placeOf(id);
     let node = nodeOf(place);
+    this.#count(node, -1);
     for (let isLeaf = true; ; isLeaf = false) {
       const end = node * SLOTS + this.#counts[node]--;
       this.#move(place, place + 1, end, !isLeaf);
@@ -100,6 +124,11 @@ export class RowTree {
       this.#freeNodes.push(this.#root);
       this.#root = this.#children[this.#root * SLOTS];
     }
+  }
+
+  #count(leaf: number, rows: number): void {
+    for (let node = leaf, height = 0; height <= this.#height; node = this.#parents[node], height++)
+      this.#rowsUnder[node] += rows;
   }
 
   #entryFrom(place: number, leaf: number): number {
@@ -168,6 +197,7 @@ export class RowTree {
       this.#root = this.#newNode();
       this.#height++;
       this.#adopt(this.#root * SLOTS, node);
+      this.#rowsUnder[this.#root] = this.#rowsUnder[node];
     }
     const sibling = this.#newNode();
     const half = SLOTS / 2;
@@ -176,7 +206,9 @@ export class RowTree {
     for (let place = sibling * SLOTS; place < sibling * SLOTS + half; place++) {
       if (isLeaf) this.#leaves[this.idAt(place)] = sibling;
       else this.#parents[this.#children[place]] = sibling;
+      this.#rowsUnder[sibling] += isLeaf ? 1 : this.#rowsUnder[this.#children[place]];
     }
+    this.#rowsUnder[node] -= this.#rowsUnder[sibling];
     if (isLeaf) {
       this.#link(sibling, this.#nextLeaves[node]);
       this.#link(node, sibling);
@@ -190,6 +222,7 @@ export class RowTree {
     if (node >= this.#counts.length) {
       this.#counts = grown(this.#counts, node + 1);
       const nodes = this.#counts.length;
+      this.#rowsUnder = grown(this.#rowsUnder, nodes);
       this.#parents = grown(this.#parents, nodes);
       this.#nextLeaves = grown(this.#nextLeaves, nodes);
       this.#previousLeaves = grown(this.#previousLeaves, nodes);
@@ -197,7 +230,7 @@ export class RowTree {
       this.#words = grown(this.#words, 4 * nodes * SLOTS);
       this.#hints = new Float64Array(this.#words.buffer, 0, 2 * nodes * SLOTS);
     }
-    this.#counts[node] = 0;
+    this.#counts[node] = this.#rowsUnder[node] = 0;
     return node;
   }
 }

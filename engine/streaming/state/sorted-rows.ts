@@ -1,12 +1,14 @@
 import { DOUBLE } from "../../../schemas/data-type.ts";
+import type { Value } from "../../../schemas/value.ts";
 import { grown } from "../../columns/arrays.ts";
 import type { Batch } from "../../columns/batch.ts";
 import { type Column, NumberColumn } from "../../columns/column.ts";
 import { KeyTable } from "../../columns/rows/key-table.ts";
 import { RowCodec } from "../../columns/rows/row-codec.ts";
 import { RowStore } from "../../columns/rows/row-store.ts";
+import { type ValueCodec, valueCodec } from "../../columns/rows/value-codec.ts";
 import { type Direction, WordOrder } from "../../columns/rows/word-order.ts";
-import { compareWords, WordWriter } from "../../columns/rows/word-stream.ts";
+import { compareWords, WordReader, WordWriter } from "../../columns/rows/word-stream.ts";
 import { KeyedState, type StateValues } from "./keyed-state.ts";
 import { NOWHERE, RowTree } from "./row-tree.ts";
 import { RowValues } from "./row-values.ts";
@@ -42,6 +44,7 @@ export class SortedRows {
   readonly #stored: readonly number[];
   readonly #codec: RowCodec;
   readonly #orderCodec: RowCodec;
+  #firstKey: ValueCodec | undefined;
   readonly #order: WordOrder;
   readonly #groups: KeyTable;
   readonly #rows = new RowStore();
@@ -184,6 +187,19 @@ export class SortedRows {
       const place = side === "first" ? this.#tree.firstFrom(group, hint) : this.#tree.lastBefore(group, hint);
       return this.#inGroup(place, group);
     });
+  }
+
+  /** How many rows a group has, and the first sort key of the one at each rank. Undefined if it has none. */
+  ranked(group: number): { readonly count: number; valueAt(rank: number): Value } | undefined {
+    const [tree, rows, first] = [this.#tree, this.#rows, this.first(group)];
+    if (first === NOWHERE) return undefined;
+    const before = tree.rankOf(first);
+    this.#firstKey ??= valueCodec(this.#shape.columns[this.#stored[0]].type);
+    const { read } = this.#firstKey;
+    return {
+      count: tree.rankOf(this.last(group)) - before + 1,
+      valueAt: (rank) => read(new WordReader(rows.words, rows.startOf(tree.idAt(tree.placeAt(before + rank))))),
+    };
   }
 
   /** Whether two rows tie on the first `keyCount` sort keys. */

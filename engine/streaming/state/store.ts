@@ -45,7 +45,7 @@ export interface StateStore {
 export function neverAdded(kind: string): MillraceError {
   return new MillraceError(
     "RETRACTION_WITHOUT_ROW",
-    `The ${kind} was told to take back a row that it does not hold. Something below it gives other rows than it did, ` +
-      "such as a step that depends on the session's time zone. Undo that change, or use a new checkpointLocation.",
+    `The ${kind} was told to take back a row that it does not hold, so a step below it gives other rows than it did. ` +
+      "Undo the change to that step, or use a new checkpointLocation.",
   );
 }

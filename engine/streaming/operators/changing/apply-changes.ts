@@ -1,4 +1,5 @@
 import { BOOLEAN, DOUBLE } from "../../../../schemas/data-type.ts";
+import { IntList, idsWhere } from "../../../columns/arrays.ts";
 import { BATCH_ROWS, type Batch } from "../../../columns/batch.ts";
 import { createBuilder } from "../../../columns/builder.ts";
 import { type Column, NumberColumn } from "../../../columns/column.ts";
@@ -23,6 +24,13 @@ function doubles(values: ArrayLike<number>): Column {
   return new NumberColumn(DOUBLE, values.length, null, Float64Array.from(values));
 }
 
+/** A key that has only ever been deleted may have none. */
+function positionsOf({ positions }: ChangeTable, ids: Int32Array): Column {
+  const values = new Float64Array(ids.length);
+  for (let i = 0; i < ids.length; i++) values[i] = ids[i] < positions.length ? positions[ids[i]] : 0;
+  return doubles(values);
+}
+
 /** Turns changes into a table. However often a key changes in a micro-batch, it gives one old row and one new. */
 export class StreamingApplyChanges extends StatefulOperator {
   readonly label: string;
@@ -37,9 +45,9 @@ export class StreamingApplyChanges extends StatefulOperator {
   readonly #state: KeyedState;
   readonly #history: VersionLog | undefined;
   /** The keys that this micro-batch has touched, with where in `#oldWords` each one's earlier row starts and ends. */
-  #touched: number[] = [];
-  #oldStarts: number[] = [];
-  #oldEnds: number[] = [];
+  readonly #touched = new IntList();
+  readonly #oldStarts = new IntList();
+  readonly #oldEnds = new IntList();
   #oldPositions: number[] = [];
   readonly #oldWords = new WordWriter();
 
@@ -92,14 +100,14 @@ export class StreamingApplyChanges extends StatefulOperator {
         yield* this.#differences(first, Math.min(this.#touched.length, first + BATCH_ROWS));
       }
     }
-    this.#state.remove(new Int32Array(this.#touched.filter((id) => !table.rows.has(id) && !table.sequences.has(id))));
-    [this.#touched, this.#oldStarts, this.#oldEnds, this.#oldPositions] = [[], [], [], []];
-    this.#oldWords.length = 0;
+    this.#state.remove(idsWhere(this.#touched.view(), (id) => !table.rows.has(id) && !table.sequences.has(id)));
+    this.#touched.length = this.#oldStarts.length = this.#oldEnds.length = this.#oldWords.length = 0;
+    this.#oldPositions = [];
   }
 
   #remember(id: number): void {
     const state = this.#state;
-    if (!state.isUnchanged(id) && !state.isNew(id)) return;
+    if (state.isChanged(id)) return;
     const { rows, positions } = this.#table;
     state.touch(id);
     this.#touched.push(id);
@@ -112,30 +120,30 @@ export class StreamingApplyChanges extends StatefulOperator {
   *#differences(first: number, end: number): Iterable<Batch> {
     const { rows, codec, positions } = this.#table;
     const { words } = this.#oldWords;
-    const taken: number[] = [];
-    const given: number[] = [];
-    for (let index = first; index < end; index++) {
-      const id = this.#touched[index];
-      const start = this.#oldStarts[index];
+    const [ids, starts, ends] = [this.#touched, this.#oldStarts, this.#oldEnds].map(({ values }) =>
+      values.subarray(first, end),
+    );
+    const oldPositions = this.#plan.position && this.#oldPositions.slice(first, end);
+    const differs = new Uint8Array(ids.length);
+    for (let i = 0; i < ids.length; i++) {
+      const id = ids[i];
       const isSame =
-        start !== ABSENT &&
+        starts[i] !== ABSENT &&
         rows.has(id) &&
-        (this.#plan.position === undefined || positions[id] === this.#oldPositions[index]) &&
-        compareWords(words, start, this.#oldEnds[index], rows.words, rows.startOf(id), rows.endOf(id)) === 0;
-      if (isSame) continue;
-      if (start !== ABSENT) taken.push(index);
-      if (rows.has(id)) given.push(id);
+        (oldPositions === undefined || positions[id] === oldPositions[i]) &&
+        compareWords(words, starts[i], ends[i], rows.words, rows.startOf(id), rows.endOf(id)) === 0;
+      differs[i] = Number(!isSame);
     }
-    const positioned = (columns: Column[], of: () => number[]) =>
-      this.#plan.position ? [...columns, doubles(of())] : columns;
+    const goes = (_: number, i: number) => differs[i] === 1 && starts[i] !== ABSENT;
+    const taken = idsWhere(starts, goes);
+    const given = idsWhere(ids, (id, i) => differs[i] === 1 && rows.has(id));
     if (taken.length > 0) {
-      const columns = codec.decode(words, new Int32Array(taken.map((index) => this.#oldStarts[index])));
-      const old = positioned(columns, () => taken.map((index) => this.#oldPositions[index]));
-      yield { length: taken.length, columns: old, retracts: true };
+      const added = oldPositions ? [doubles(oldPositions.filter(goes))] : [];
+      yield { length: taken.length, columns: [...codec.decode(words, taken), ...added], retracts: true };
     }
     if (given.length > 0) {
-      const columns = this.#table.columnsOf(new Int32Array(given));
-      yield { length: given.length, columns: positioned(columns, () => given.map((id) => positions[id])) };
+      const added = oldPositions ? [positionsOf(this.#table, given)] : [];
+      yield { length: given.length, columns: [...this.#table.columnsOf(given), ...added] };
     }
   }
 
@@ -164,7 +172,7 @@ export class StreamingApplyChanges extends StatefulOperator {
         for (let i = 0; i < ids.length; i++) hasRow.append(table.rows.has(ids[i]));
         return [
           hasRow.finish(),
-          ...(position ? [doubles(Array.from(ids, (id) => table.positions[id] ?? 0))] : []),
+          ...(position ? [positionsOf(table, ids)] : []),
           ...latest.map((values) => values.columnOf(ids)),
           ...table.codec.decodeOrNulls(table.rows, ids),
         ];

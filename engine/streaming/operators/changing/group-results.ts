@@ -14,7 +14,7 @@ import { StorableValues } from "../../planning/changes/storable.ts";
 import { aggregateColumn, stateColumn } from "../../planning/state-names.ts";
 import { CountedRows } from "../../state/counted-rows.ts";
 import type { KeyedState } from "../../state/keyed-state.ts";
-import type { StateColumn } from "../../state/store.ts";
+import { neverAdded, type StateColumn } from "../../state/store.ts";
 import { GroupRows } from "./group-rows.ts";
 
 interface Needs {
@@ -133,7 +133,11 @@ export class GroupResults {
 
   /** With no keys there is one group, even of no rows. */
   isGone(group: number): boolean {
-    return this.#deletes && this.#plan.keys.length > 0 && this.aggregation.accumulators.at(-1)?.result(group) === 0;
+    return this.#deletes && this.#plan.keys.length > 0 && this.#rowCountOf(group) === 0;
+  }
+
+  #rowCountOf(group: number): number {
+    return this.aggregation.accumulators[this.values.length - 1].result(group) as number;
   }
 
   update(groups: Int32Array, batch: Batch): void {
@@ -159,6 +163,7 @@ export class GroupResults {
   /** Brings the results of the groups that have changed up to date, once all of a micro-batch's rows are in. */
   async settle(groups: Int32Array, run: Run): Promise<void> {
     const { accumulators, keys } = this.aggregation;
+    if (this.#deletes && groups.some((group) => this.#rowCountOf(group) < 0)) throw neverAdded("aggregation");
     for (const distinct of this.#distinct) distinct?.settle();
     for (const [index, rows] of this.#rows.entries()) {
       await rows?.compute(this.#calls[index], groups, keys, accumulators[index], run);

@@ -32,6 +32,12 @@ function pickOf(call: AggregateCall): AggregateBinding["pick"] {
   return call.distinct && dependsOnOrder(call) ? undefined : call.binding.pick;
 }
 
+/** Which argument orders the rows, and which leaves a row out where it is null. */
+function sortingOf(call: AggregateCall): Pick<NonNullable<AggregateBinding["pick"]>, "rank" | "skipsNullsOf"> {
+  const { arg, descending = false } = call.binding.quantiles ?? {};
+  return arg === undefined ? (pickOf(call) ?? {}) : { rank: { arg, descending }, skipsNullsOf: arg };
+}
+
 /** The arguments of each group's rows in order, for aggregates that cannot subtract a row. */
 export class GroupRows {
   readonly state: KeyedState;
@@ -41,12 +47,12 @@ export class GroupRows {
 
   /** Equal for calls that keep the same arguments in the same way. */
   static arrangementOf(call: AggregateCall): string {
-    return JSON.stringify([call.filter !== undefined, pickOf(call)?.rank, pickOf(call)?.skipsNullsOf]);
+    return JSON.stringify([call.filter !== undefined, sortingOf(call).rank, sortingOf(call).skipsNullsOf]);
   }
 
   constructor(shape: GroupShape) {
     const { call, keys, args, order, deletes, timeKey } = shape;
-    const { rank, skipsNullsOf } = pickOf(call) ?? {};
+    const { rank, skipsNullsOf } = sortingOf(call);
     const width = keys.length + args.stored.length;
     this.#shape = shape;
     this.args = args;
@@ -71,7 +77,7 @@ export class GroupRows {
   /** Takes the keys and the stored arguments. Rows of group -1 are left out. */
   update(keyed: Batch, order: readonly Column[], groups: Int32Array): void {
     const { call, keys } = this.#shape;
-    const skipsNullsOf = pickOf(call)?.skipsNullsOf;
+    const { skipsNullsOf } = sortingOf(call);
     const validity = skipsNullsOf === undefined ? null : keyed.columns[keys.length + skipsNullsOf].validity;
     const all = this.#shape.order.length === 0 ? keyed : { ...keyed, columns: [...keyed.columns, ...order] };
     const batch = filterBatch(all, (row) => groups[row] >= 0 && !isNullAt(validity, row));
@@ -81,20 +87,33 @@ export class GroupRows {
 
   /** Puts the result of each of an aggregation's groups in `results`. */
   async compute(call: AggregateCall, all: Int32Array, keys: KeyTable, results: Accumulator, run: Run): Promise<void> {
-    const keyCount = this.#shape.keys.length;
-    const pick = pickOf(call);
+    const { quantiles } = call.binding;
     for (const groups of inBatches(all)) {
-      const accumulator = call.binding.createAccumulator();
-      const seen = call.distinct && !pick ? new KeyTable([INT, ...call.args.map(({ type }) => type)]) : undefined;
-      accumulator.grow(groups.length);
       const own = this.#rows.findGroups(keys.keysOf(groups), groups.length);
-      for (const { ids, owners } of this.#rowsThatDecide(own, pick?.end)) {
-        const args = this.args.restore(this.#rows.columnsOf(ids).slice(keyCount), ids.length, run);
-        accumulator.update(seen ? withoutRepeats(seen, owners, args) : owners, args);
-        await takeTurn(run);
+      if (quantiles === undefined || call.distinct) {
+        const folded = await this.#folded(call, own, run);
+        for (let i = 0; i < groups.length; i++) results.merge(groups[i], folded.result(i));
+        continue;
       }
-      for (let i = 0; i < groups.length; i++) results.merge(groups[i], accumulator.result(i));
+      for (let i = 0; i < groups.length; i++) {
+        const ranked = this.#rows.ranked(own[i]);
+        results.merge(groups[i], ranked === undefined ? null : quantiles.resultOf(ranked.count, ranked.valueAt));
+      }
     }
+  }
+
+  /** An accumulator whose groups are the positions in `groups`. */
+  async #folded(call: AggregateCall, groups: Int32Array, run: Run): Promise<Accumulator> {
+    const pick = pickOf(call);
+    const accumulator = call.binding.createAccumulator();
+    const seen = call.distinct && !pick ? new KeyTable([INT, ...call.args.map(({ type }) => type)]) : undefined;
+    accumulator.grow(groups.length);
+    for (const { ids, owners } of this.#rowsThatDecide(groups, pick?.end)) {
+      const args = this.args.restore(this.#rows.columnsOf(ids).slice(this.#shape.keys.length), ids.length, run);
+      accumulator.update(seen ? withoutRepeats(seen, owners, args) : owners, args);
+      await takeTurn(run);
+    }
+    return accumulator;
   }
 
   *#rowsThatDecide(groups: Int32Array, end?: "first" | "last"): Iterable<{ ids: Int32Array; owners: Int32Array }> {

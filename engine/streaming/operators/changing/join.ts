@@ -1,4 +1,5 @@
 import { BOOLEAN } from "../../../../schemas/data-type.ts";
+import { idsWhere } from "../../../columns/arrays.ts";
 import { type Batch, filterBatch } from "../../../columns/batch.ts";
 import type { Column } from "../../../columns/column.ts";
 import { constantColumn } from "../../../columns/constant.ts";
@@ -164,9 +165,9 @@ export class ChangingJoin extends StatefulOperator {
   *#candidates({ chains, rows: { counts } }: CountedSide, keys: readonly Column[], length: number) {
     for (const found of chains.candidates(chains.keys.find(keys, length))) {
       const isThere = (_: number, pair: number) => counts[found.ids[pair]] > 0;
-      const ids = found.ids.filter(isThere);
+      const ids = idsWhere(found.ids, isThere);
       if (ids.length > 0)
-        yield { ids, rows: ids.length === found.ids.length ? found.rows : found.rows.filter(isThere) };
+        yield { ids, rows: ids.length === found.ids.length ? found.rows : idsWhere(found.rows, isThere) };
     }
   }
 
@@ -180,7 +181,7 @@ export class ChangingJoin extends StatefulOperator {
         for (let id = own.chains.first(key); id !== NO_ID; id = own.chains.next(id)) own.rows.willChange(id);
       }
     }
-    for (const ids of inBatches(new Int32Array(own.rows.changed).filter((id) => own.chains.keyOf(id) !== NO_ID))) {
+    for (const ids of inBatches(idsWhere(new Int32Array(own.rows.changed), (id) => own.chains.keyOf(id) !== NO_ID))) {
       const keys = own.chains.keys.keysOf(ids.map((id) => own.chains.keyOf(id)));
       const found = other.chains.keys.find(keys, ids.length);
       for (let i = 0; i < ids.length; i++) own.rows.marks[ids[i]] = found[i] < 0 ? 0 : levelOf(other.totals[found[i]]);

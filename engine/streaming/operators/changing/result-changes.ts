@@ -3,7 +3,6 @@ import { RowCodec } from "../../../columns/rows/row-codec.ts";
 import { compareWords, WordWriter } from "../../../columns/rows/word-stream.ts";
 import { inBatches } from "../../../execution/row-buffer.ts";
 import type { PlanOf } from "../../../plan/logical/plan.ts";
-import type { KeyedState } from "../../state/keyed-state.ts";
 import type { GroupResults } from "./group-results.ts";
 
 /** What one micro-batch has done to an aggregation's rows. A group's old row is read just before it first changes. */
@@ -15,8 +14,6 @@ export class ResultChanges {
   readonly #words = new WordWriter();
   #earlier: { readonly groups: Int32Array; readonly rows: Batch }[] = [];
   #newGroups: number[] = [];
-  /** Tells a group's first row in a batch from its others. */
-  readonly #seen = new Set<number>();
 
   constructor(plan: PlanOf<"aggregate">, results: GroupResults, dropsSame: boolean) {
     this.#results = results;
@@ -25,17 +22,9 @@ export class ResultChanges {
     this.#codec = new RowCodec(plan.aggregates.map(({ attribute }) => attribute.type));
   }
 
-  /** Comes before the groups are touched. */
-  remember(groups: Int32Array, state: KeyedState): void {
-    const stored: number[] = [];
-    for (let row = 0; row < groups.length; row++) {
-      const group = groups[row];
-      const isNew = state.isNew(group);
-      if ((!isNew && !state.isUnchanged(group)) || this.#seen.has(group)) continue;
-      this.#seen.add(group);
-      (isNew ? this.#newGroups : stored).push(group);
-    }
-    this.#seen.clear();
+  /** Comes before the rows are added to the groups, with those that this micro-batch had not touched before. */
+  remember(stored: readonly number[], made: readonly number[]): void {
+    for (const group of made) this.#newGroups.push(group);
     const ids = new Int32Array(stored);
     if (ids.length > 0) this.#earlier.push({ groups: ids, rows: this.#results.rowsOf(ids) });
   }

@@ -1,11 +1,12 @@
 import { MillraceError } from "../../../../platform/error.ts";
-import { type Batch, rowAt } from "../../../columns/batch.ts";
+import { type Batch, batchBytes, rowAt } from "../../../columns/batch.ts";
 import { takeTurn } from "../../../execution/fairness.ts";
 import type { Operator, Run } from "../../../execution/operator.ts";
 import { REPLY_STYLE } from "../../../formats/json/style.ts";
 import { JsonWriter } from "../../../formats/json/writer.ts";
 import { outputOf, schemaOf, typesOf } from "../../../plan/logical/output.ts";
 import type { Plan } from "../../../plan/logical/plan.ts";
+import { keyColumnsOf } from "../../planning/row-keys.ts";
 import type { Holding } from "../../query/progress.ts";
 import { KeyedState } from "../../state/keyed-state.ts";
 import { NetChanges } from "../../state/net-changes.ts";
@@ -19,6 +20,16 @@ export interface TableRules {
   readonly steps: Readonly<Record<string, string>>;
 }
 
+/** Whether the rows are those of a step that nets its own by key, with every column as that step gave it. */
+function isNet(plan: Plan): boolean {
+  const [input] = plan.inputs;
+  if (plan.kind === "aggregate") return true;
+  if (plan.kind === "applyChanges") return keyColumnsOf(plan) !== undefined;
+  if (plan.kind !== "project") return false;
+  const kept = new Set(plan.columns.map(({ expression }) => (expression.kind === "attribute" ? expression.id : -1)));
+  return !kept.has(-1) && outputOf(input).every(({ id }) => kept.has(id)) && isNet(input);
+}
+
 /** The last step of a changing table. It nets a micro-batch, and gives all that goes before anything that comes. */
 export class TableChanges extends StatefulOperator {
   readonly label: string;
@@ -28,6 +39,7 @@ export class TableChanges extends StatefulOperator {
   readonly holding: Holding;
   protected readonly operatorName = "tableChanges";
   readonly #plan: Plan;
+  readonly #deletes: boolean;
   readonly #net: NetChanges | undefined;
   readonly #key: readonly number[] | undefined;
   readonly #rows: RowValues;
@@ -44,7 +56,8 @@ export class TableChanges extends StatefulOperator {
       ? { keeps: "each row by its key", freedBy: freedBy({ deletes }) }
       : { keeps: "nothing", isBounded: true };
     this.#plan = plan;
-    this.#net = deletes ? new NetChanges(typesOf(plan)) : undefined;
+    this.#deletes = deletes;
+    this.#net = deletes && !isNet(plan) ? new NetChanges(typesOf(plan)) : undefined;
     this.#key = checkedKey;
     this.#rows = new RowValues(values);
     this.stores = [new KeyedState({ kind: "result", keys, values, settings: steps }, this.#rows)];
@@ -53,14 +66,18 @@ export class TableChanges extends StatefulOperator {
   protected async *process(run: Run): AsyncIterable<Batch> {
     const memory = run.memory.reserve("The changes of one batch");
     const net = this.#net;
+    const added: Batch[] = [];
     for await (const batch of this.inputs[0].execute(run)) {
-      if (net === undefined) yield this.#checked(batch);
-      else {
+      if (net !== undefined) {
         net.add(batch);
         memory.resize(net.sizeBytes);
+      } else if (batch.retracts || !this.#deletes) yield this.#checked(batch);
+      else {
+        added.push(batch);
+        memory.grow(batchBytes(batch));
       }
     }
-    for (const batch of net?.take() ?? []) {
+    for (const batch of net?.take() ?? added) {
       await takeTurn(run);
       yield this.#checked(batch);
     }

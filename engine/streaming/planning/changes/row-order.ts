@@ -13,9 +13,11 @@ export interface Ordered {
   readonly keys: readonly SortKey[];
 }
 
-/** Only for an aggregate that subtracts, and for `min` and `max`, is it known that the order makes no difference. */
+/** Only for an aggregate that subtracts, and for `min`, `max` and percentiles, is it known that the order makes no difference. */
 export function dependsOnOrder({ binding, args }: AggregateCall): boolean {
-  return binding.retractable === undefined && (binding.pick?.rank === undefined || args.length > 1);
+  return (
+    (binding.retractable ?? binding.quantiles) === undefined && (binding.pick?.rank === undefined || args.length > 1)
+  );
 }
 
 export function orderOfWindow({ partitionBy, orderBy }: PlanOf<"window" | "top">): SortKey[] {

@@ -1,3 +1,5 @@
+import { isTimestamp } from "../../../functions/coercion.ts";
+import type { Expression } from "../../../plan/logical/expression.ts";
 import type { FrameEdge, Plan, SortKey } from "../../../plan/logical/plan.ts";
 import { expressionsOf, isStreaming, nodesOf } from "../../../plan/logical/traverse.ts";
 import { stateName } from "../state-names.ts";
@@ -44,19 +46,46 @@ function isBeforeState(plan: Plan): boolean {
   return passesOn && plan.inputs.filter(isStreaming).every(isBeforeState);
 }
 
+const partsOf = (expression: Expression): Expression[] => [expression, ...expression.args.flatMap(partsOf)];
+
+/** A try_ form gives the same for every row that did not fail, and is the way on after one that did. */
+const TRY_FORMS: Readonly<Record<string, string>> = { add: "+", subtract: "-", multiply: "*", divide: "/", mod: "%" };
+
+function nameOf(step: Plan): string {
+  const expressions = expressionsOf(step);
+  const isTyped = (each: Expression) =>
+    each.kind === "cast" ? each.convert !== undefined : each.kind === "literal" && each.type.kind === "decimal";
+  const types = expressions
+    .flatMap(partsOf)
+    .filter(isTyped)
+    .map(({ type }) => type);
+  return [
+    step.kind,
+    ...detailsOf(step),
+    `[${expressions.map(stateName).join(", ")}]`,
+    ...(types.length > 0 ? [`as ${types}`] : []),
+  ]
+    .join(" ")
+    .replace(/\btry_(\w+)/g, (_, name) => TRY_FORMS[name] ?? name);
+}
+
+function mayReadZone({ kind, type, args }: Expression): boolean {
+  return (kind === "call" || kind === "cast") && [type, ...args.map((arg) => arg.type)].some(isTimestamp);
+}
+
 /**
  * Names the steps of an analyzed plan through which rows are taken back, from the sources up. A row must meet the same
  * steps then as when it came. Checkpoints hold these names, so their spelling is a format.
  */
-export function namesOfChangingSteps(plan: Plan, takesRowsBack: boolean): Record<string, string> {
+export function namesOfChangingSteps(plan: Plan, takesRowsBack: boolean, timeZone: string): Record<string, string> {
   const steps = (takesRowsBack ? nodesOf(plan) : [])
     .reverse()
     .filter(
       (node) => isStreaming(node) && node.kind !== "watermark" && node.kind !== "applyChanges" && !isBeforeState(node),
-    )
-    .map((node) => [node.kind, ...detailsOf(node), `[${expressionsOf(node).map(stateName).join(", ")}]`].join(" "));
-  return Object.fromEntries([
-    ["number of steps", String(steps.length)],
-    ...steps.map((step, at) => [`step ${at + 1}`, step]),
-  ]);
+    );
+  return {
+    "number of steps": String(steps.length),
+    ...Object.fromEntries(steps.map((step, index) => [`step ${index + 1}`, nameOf(step)])),
+    ...(steps.flatMap(expressionsOf).flatMap(partsOf).some(mayReadZone) && { "time zone": timeZone }),
+  };
 }

@@ -10,6 +10,12 @@ const heightOf = (step: PlanStep): number => 1 + Math.max(0, ...step.inputs.map(
 const breakable = (text: string): Child[] =>
   text.split(/(?<=[a-z])(?=[A-Z])|(?<=[,:<])/).flatMap((part) => [part, el("wbr")]);
 
+function holdingNote({ keeps, freedBy, isBounded }: NonNullable<PlanStep["holding"]>): HTMLElement {
+  if (isBounded) return el("small", "", `Keeps ${keeps}.`);
+  if (freedBy === undefined) return el("small", "growing", `Keeps ${keeps}. Nothing frees it, so it only grows.`);
+  return el("small", "", `Keeps ${keeps}, freed by ${freedBy}.`);
+}
+
 /** A curve with an arrowhead, across or down as the style sheet has laid the two steps out. */
 function edgePath(from: HTMLElement, to: HTMLElement): string {
   const right = from.offsetLeft + from.offsetWidth;
@@ -60,7 +66,7 @@ export class PlanGraph {
   }
 
   #place(
-    { label, inputs }: PlanStep,
+    { label, gives, holding, inputs }: PlanStep,
     grid: HTMLElement,
     stage: number,
     lane: number,
@@ -72,6 +78,7 @@ export class PlanGraph {
       attributes,
       el("strong", "", ...breakable(name)),
       el("small", "", ...breakable(words.join(" "))),
+      ...(holding ? [el("small", "", `It ${gives}.`), holdingNote(holding)] : []),
     );
     let lanes = 0;
     for (const input of inputs) {

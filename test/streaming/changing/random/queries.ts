@@ -38,7 +38,14 @@ export class Queries {
         "regr_slope(x, v)",
       ],
       ...["regr_avgx(v, x)", "sum(x / 10)", "avg(v * 0.1D)", "sum(v * 1.25)", "avg(DISTINCT v)", "sum(v) / count(*)"],
-      ...["100 / count(*)", "sort_array(collect_list(s))", "collect_set(v)", "percentile(v, 0.3)"],
+      ...[
+        "100 / count(*)",
+        "sort_array(collect_list(s))",
+        "collect_set(v)",
+        "percentile(v, 0.3)",
+        "percentile_disc(0.4) WITHIN GROUP (ORDER BY x DESC)",
+        "median(DISTINCT v)",
+      ],
     ]);
     const key = dice.pick(["k", "s", "k"]);
     return `SELECT ${key}, ${measure} AS measure FROM ${sql} GROUP BY ${key}`;
