@@ -34,6 +34,8 @@ export class ChangeTable {
   /** Where each row's last change is in the log, and where the last truncation is. */
   readonly places: LatestValues;
   readonly truncatedAt: LatestValues;
+  /** The keys whose last change was a log's delete that came too late. Its tombstone has no sequence to say so. */
+  readonly lateDeletes = new Set<number>();
   /** Rises with each change that is applied. */
   positions: Float64Array = new Float64Array(16);
   nextPosition = 0;
@@ -74,6 +76,7 @@ export class ChangeTable {
     this.rows.delete(id);
     this.sequences.delete(id);
     this.places.delete(id);
+    this.lateDeletes.delete(id);
   }
 
   apply(changes: ChangeBatch, faults: FaultHandler): void {
@@ -106,6 +109,7 @@ export class ChangeTable {
 
   #upsert(id: number, row: number, words: Int32Array, start: number, end: number): void {
     this.#listener.version?.(row, words, start, end, false);
+    if (this.lateDeletes.size > 0) this.lateDeletes.delete(id);
     if (this.sequences.isAfter(id, row)) return;
     this.sequences.take(id, row);
     this.places.take(id, row);
@@ -137,13 +141,16 @@ export class ChangeTable {
   }
 
   #delete(id: number, row: number, start: number): void {
-    const isKnown = this.rows.has(id);
-    if (this.#listener.version !== undefined && (isKnown || this.#plan.log === undefined)) {
+    const isLate = this.sequences.isAfter(id, row) || (this.lateDeletes.has(id) && !this.sequences.isOffered(row));
+    const isOfLog = this.#plan.log !== undefined;
+    if (isOfLog && isLate) this.lateDeletes.add(id);
+    if (this.#listener.version !== undefined && (!isOfLog || (this.rows.has(id) && !isLate))) {
       // A log's delete may hold defaults in place of the row's values. Any other knows its own time best.
-      const { words, length } = this.#merge(id, start, (_, isNull) => isNull || this.#plan.log !== undefined);
+      const { words, length } = this.#merge(id, start, (_, isNull) => isNull || isOfLog);
       this.#listener.version(row, words, 0, length, true);
     }
-    if (this.sequences.isAfter(id, row)) return;
+    if (isLate) return;
+    this.lateDeletes.delete(id);
     this.sequences.take(id, row);
     if (this.sequences.has(id)) this.places.take(id, row);
     else this.places.delete(id);

@@ -31,6 +31,11 @@ export class LatestValues {
     this.#offsets = column && this.#codec.encode([column], column.length, this.#offered);
   }
 
+  /** Whether the offered row has a value. */
+  isOffered(row: number): boolean {
+    return this.#offsets !== undefined && this.#offered.words[this.#offsets[row]] !== 0;
+  }
+
   /** Whether the id and the offered row both have a value, and the id's is the greater. */
   isAfter(id: number, row: number): boolean {
     if (this.#offsets === undefined || !this.#values.has(id)) return false;

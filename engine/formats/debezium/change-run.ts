@@ -109,7 +109,7 @@ export class ChangeRun {
     return { action, facts, row, unchanged, formerKey };
   }
 
-  /** Such a tombstone says nothing new. Having no sequence, it would take effect even where its delete is too old to. */
+  /** Such a tombstone says nothing new, and would stand between the halves of a changed key. */
   #followsItsDelete(record: number): boolean {
     if (this.changes[record - 1]?.action !== "delete") return false;
     const { data, starts, ends } = this.#keys;

@@ -339,3 +339,13 @@ it.each([1, 2, 3, 4, 5, 6])(
     expect(await mirror(customers(seed % 2 ? "source.lsn" : undefined), batches)).toEqual(clean(...expected));
   },
 );
+
+it("ignores the tombstone of a delete that came too late, wherever the batches are cut", async () => {
+  const change = (op: string, lsn: number) =>
+    record({ id: 1 }, { op, [op === "d" ? "before" : "after"]: { id: 1, name: "Ada" }, source: { lsn } });
+  const stale = [change("c", 11), change("d", 8), record({ id: 1 }, null)];
+  expect((await mirror(customers("source.lsn"), stale)).rows).toEqual(["1 Ada null"]);
+  expect((await mirror(customers("source.lsn"), [...stale, change("u", 12), record({ id: 1 }, null)])).rows).toEqual(
+    [],
+  );
+});

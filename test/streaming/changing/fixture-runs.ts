@@ -13,6 +13,12 @@ export const CHANGING_QUERIES: Readonly<Record<string, Query>> = {
   aggregates: `SELECT g, count(DISTINCT v), sum(v), sum(x), round(stddev(v), 9), min(v), first(s), median(v), sum(twice(v))
     FROM t GROUP BY g`,
   "sequence-by": (session) => session.table("a").applyChanges({ keys: ["id"], sequenceBy: "n", deleteWhen: "gone" }),
+  debezium: (session) =>
+    (session.table("a").isStreaming ? session.readStream : session.read)
+      .format("kafka")
+      .options({ subscribe: "log", startingOffsets: "earliest" })
+      .load()
+      .applyDebezium(t.struct({ id: t.int(), s: t.string() }), { keys: ["id"], sequenceBy: "source.lsn" }),
   joins: `SELECT t.v, u.v FROM t FULL JOIN u ON t.g = u.g AND t.v < u.v
     UNION ALL SELECT v, g FROM (SELECT 1 AS g) LEFT JOIN t USING (g)`,
   "as-of-join": "SELECT a.id, u.v FROM a LEFT ASOF JOIN u MATCH_CONDITION (a.ts >= u.ts) ON a.g = u.g",
@@ -28,7 +34,33 @@ export const CHANGING_QUERIES: Readonly<Record<string, Query>> = {
       .mapGroups((g, rows) => `${g}: ${[...rows].map(({ v }) => v)}`, t.string()),
 };
 
+/** The second round's first event was written before the first round's truncation. */
+const EVENTS = [
+  [
+    ["c", 1, 1],
+    ["t", 0, 5],
+    ["c", 2, 6],
+    ["c", 3, 7],
+  ],
+  [
+    ["c", 4, 4],
+    ["d", 2, 8],
+    ["u", 3, 6],
+    ["c", 5, 9],
+  ],
+] as const;
+
 function arrive(log: EmbeddedLog, round: number): void {
+  const events = EVENTS[round].map(([op, id, lsn]) => ({
+    op,
+    before: { id },
+    after: { id, s: `s${lsn}` },
+    source: { lsn, ts_ms: lsn },
+  }));
+  log.append(
+    "log",
+    events.map((event) => ({ value: JSON.stringify(event) })),
+  );
   for (const [shift, topic] of ["a", "b"].entries()) {
     const changes = Array.from({ length: 9 }, (_, index) => {
       const n = 9 * round + index + shift;
@@ -53,7 +85,7 @@ function arrive(log: EmbeddedLog, round: number): void {
 /** A fixture holds round 0. Runs one round, and gives the table and the batch answer. */
 export async function runRound(name: string, checkpoint: string, round: number): Promise<string[][]> {
   const log = new EmbeddedLog();
-  for (const topic of ["a", "b"]) log.createTopic(topic);
+  for (const topic of ["a", "b", "log"]) log.createTopic(topic);
   for (let each = 0; each <= round; each++) arrive(log, each);
   const options = { kafka: anonymous(log), clock: new ManualClock(10_000 + 15_000 * round) };
   const [stream, batch] = [new Session(options), new Session(options)];

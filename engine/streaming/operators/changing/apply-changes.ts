@@ -74,6 +74,7 @@ export class StreamingApplyChanges extends StatefulOperator {
       keys: plan.keys.map(stateColumn),
       values: [
         { name: "whether it has a row", type: BOOLEAN },
+        ...(sequence && log ? [{ name: "whether its last delete was late", type: BOOLEAN }] : []),
         ...(plan.position ? [{ name: "position among the changes", type: DOUBLE }] : []),
         ...(sequence ? [{ name: "latest sequence", type: sequence.type }] : []),
         ...(log ? [{ name: "place in the log", type: log.place.type }] : []),
@@ -168,22 +169,28 @@ export class StreamingApplyChanges extends StatefulOperator {
         return table.sizeBytes;
       },
       read(ids) {
-        const hasRow = createBuilder(BOOLEAN, ids.length);
-        for (let i = 0; i < ids.length; i++) hasRow.append(table.rows.has(ids[i]));
+        const flags = (set: { has(id: number): boolean }) => {
+          const builder = createBuilder(BOOLEAN, ids.length);
+          for (let i = 0; i < ids.length; i++) builder.append(set.has(ids[i]));
+          return builder.finish();
+        };
         return [
-          hasRow.finish(),
+          flags(table.rows),
+          ...(sequence && log ? [flags(table.lateDeletes)] : []),
           ...(position ? [positionsOf(table, ids)] : []),
           ...latest.map((values) => values.columnOf(ids)),
           ...table.codec.decodeOrNulls(table.rows, ids),
         ];
       },
       load(ids, [hasRow, ...columns]) {
+        const wasLate = sequence && log && columns.shift();
         const positions = position && columns.shift();
         for (const values of latest) values.load(ids, columns.shift() as Column);
         const writer = new WordWriter();
         const offsets = table.codec.encode(columns, ids.length, writer);
         for (let i = 0; i < ids.length; i++) {
           if (hasRow.get(i) === true) table.rows.set(ids[i], writer.words, offsets[i], offsets[i + 1]);
+          if (wasLate?.get(i) === true) table.lateDeletes.add(ids[i]);
           table.setPosition(ids[i], (positions?.get(i) ?? 0) as number);
         }
       },
