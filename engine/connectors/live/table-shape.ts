@@ -30,12 +30,20 @@ export function shapeOf(
     throw new MillraceError(
       "MISSING_OPTION",
       "The query updates its rows, but the live sink cannot tell which columns identify a row. " +
-        'Keep the grouping columns as they are in the output, or name them, as in option("key", "origin, hour").',
+        'Keep the grouping columns as they are in the output, name them, as in option("key", "origin, hour"), or use ' +
+        'outputMode("changes"), which needs no key.',
     );
   }
   const keys = keyColumns ?? ["number" as const];
   const others = [...schema.fields.keys()].filter((column) => !keyColumns?.includes(column));
   const isStamped = retentionMicros !== undefined && eventTimeColumn === undefined;
+  if (isStamped && keyColumns === undefined && request.updatesRows) {
+    throw new MillraceError(
+      "MISSING_OPTION",
+      "With a retention and no key, the delete of a row that has expired could take a newer, equal one. Keep the key " +
+        "or the event time in the output, or name the key in the option `key`.",
+    );
+  }
   const sources = [...keys, ...others, ...(isStamped ? ["written" as const] : [])];
   const own = { number: field("(row number)", DOUBLE), written: field("(written at)", TIMESTAMP) };
   const columns = sources.map((source) => (typeof source === "number" ? schema.fields[source] : own[source]));

@@ -23,14 +23,14 @@ export function applyChanges(plan: PlanOf<"applyChanges">, planner: Planner): Op
     inputs: [input],
     async *execute(run) {
       const memory = run.memory.reserve("The table of applyChanges");
-      const history = plan.history && new VersionLog();
+      const history = plan.history && new VersionLog(plan);
       const table = new ChangeTable(plan, { changing() {}, version: history?.version });
       try {
         for await (const batch of input.execute(run)) {
           const changes = reader.read(batch, run.faults);
           table.apply(changes, run.faults);
           memory.resize(table.sizeBytes + table.keys.sizeBytes);
-          const versions = history?.take(changes, table.codec);
+          const versions = history?.take(changes, table.codec, run.faults);
           if (versions?.length) yield versions;
         }
         if (history !== undefined) return;

@@ -41,6 +41,10 @@ async function bindMatch(match: Expr, [left, right]: readonly Plan[], scope: Sco
   );
 }
 
+type VersionTime = NonNullable<PlanOf<"applyChanges">["versionTime"]>;
+
+const isInstant = ({ type }: Expression) => isTimestamp(type) || type.kind === "date";
+
 interface History {
   readonly plan: Plan;
   readonly gone: Attribute;
@@ -48,14 +52,16 @@ interface History {
 }
 
 /** Every version that the rows of a changing table have had. One that a filter rejects counts as a deletion. */
-function historyOf(plan: Plan, build: ExpressionBuilder): History | undefined {
+function historyOf(plan: Plan, time: VersionTime, build: ExpressionBuilder): History | undefined {
   if (plan.kind === "applyChanges") {
     const gone = newAttribute("deleted", { type: BOOLEAN, nullable: false });
     const goneAt = newAttribute("deleted at", { type: TIMESTAMP, nullable: true });
-    return { plan: { ...plan, history: [gone, goneAt] }, gone, goneAt };
+    return { plan: { ...plan, history: [gone, goneAt], versionTime: time }, gone, goneAt };
   }
   if (plan.kind !== "project" && plan.kind !== "filter" && plan.kind !== "watermark") return undefined;
-  const below = historyOf(plan.inputs[0], build);
+  const made = plan.kind === "project" ? plan.columns.filter(({ attribute }) => time.ids.has(attribute.id)) : undefined;
+  const ids = made ? referencesOf(made.map(({ expression }) => expression)) : time.ids;
+  const below = historyOf(plan.inputs[0], { ...time, ids }, build);
   if (below === undefined) return undefined;
   const inputs = [below.plan];
   if (plan.kind === "watermark") return { ...below, plan: { ...plan, inputs } };
@@ -70,7 +76,7 @@ function historyOf(plan: Plan, build: ExpressionBuilder): History | undefined {
 
 /** A deletion takes effect when it was made, and never before the version that it ends. */
 function versionTime(time: Expression, { goneAt }: History, build: ExpressionBuilder): Expression {
-  if (!isTimestamp(time.type)) return time;
+  if (!isInstant(time)) return time;
   const deletedAt = build.cast(reference(goneAt), time.type);
   return build.when([[build.compare(">", deletedAt, time), deletedAt]], time);
 }
@@ -98,7 +104,7 @@ export async function asOfJoin(
   }
   const { build } = scope.environment.analysis;
   const { times, operator } = await bindMatch(match, [left, table], scope);
-  const history = historyOf(table, build);
+  const history = historyOf(table, { ids: referencesOf([times[1]]), isInstant: isInstant(times[1]) }, build);
   const right = history?.plan ?? table;
   const gone = history && reference(history.gone);
   const parts = conditions.flatMap(conjunctsOf);

@@ -143,7 +143,7 @@ type Node =
   /**
    * Takes each row for a change to a table, and outputs that table's `columns`, in the order of their last changes.
    * `position` adds a number that follows this order. With `history`, it outputs every version of every row instead,
-   * with whether it stands for a deletion, and the time of that if the log has it.
+   * with whether it stands for a deletion, and the instant of that if its own columns do not give it.
    */
   | {
       readonly kind: "applyChanges";
@@ -154,6 +154,8 @@ type Node =
       readonly log?: ChangeLog<Expression>;
       readonly position?: Attribute;
       readonly history?: readonly [gone: Attribute, goneAt: Attribute];
+      /** The ids of the columns that a version's time is made of, and whether a deletion's instant can stand for it. */
+      readonly versionTime?: { readonly ids: ReadonlySet<number>; readonly isInstant: boolean };
     }
   /** Only in a changing table: each partition's rows whose rank is above `offset` and at most `last`. */
   | {

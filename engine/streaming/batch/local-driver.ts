@@ -188,7 +188,7 @@ export class LocalDriver implements QueryDriver {
     const mustReport = catchUps.length > 0 || this.#outage !== undefined;
     const waitMs = isBehind ? EXPECTED_WAIT_MS : mustReport ? 0 : Number.POSITIVE_INFINITY;
     const fetchingAt = performance.now();
-    const ranges = await this.#poll(runner, waitMs, dueAtMs - clock.nowMs());
+    const ranges = await this.#poll(runner, waitMs, Math.min(dueAtMs - clock.nowMs(), runner.dataflow.looksAgainMs));
     if (this.#stopping.signal.aborted || runner.isBroken) return;
     // Lost records are counted by a batch, though it may have no others.
     const hasNews = ranges.some((range) => hasRecords(range) || range.lostRecords > 0);

@@ -6,6 +6,7 @@ import type { Sequence } from "../../functions/definition.ts";
 import type { Position } from "../../plan/table.ts";
 import type { DataflowScope, MicroBatch } from "../batch/micro-batch.ts";
 import type { Intent } from "../checkpoint/records.ts";
+import { TableSnapshot } from "../operators/changing/table-snapshot.ts";
 import type { ExpiryClock } from "../operators/stateful-operator.ts";
 import { sequencesOf } from "../planning/sequences.ts";
 import { type CutPlan, cutPrefixes } from "../planning/stream-plan.ts";
@@ -18,6 +19,7 @@ import type { Watermark } from "./watermark.ts";
 
 /** A batch that would only move the watermark waits this long, in case records come that do it for free. */
 const WATERMARK_PATIENCE_MS = 100;
+const TABLE_PATIENCE_MS = 1000;
 const NEVER = Number.POSITIVE_INFINITY;
 
 const mebibytes = (bytes: number) => `${(bytes / 2 ** 20).toFixed(1)} MiB`;
@@ -30,6 +32,8 @@ export class Dataflow implements DataflowScope {
   readonly stores: readonly StateStore[];
   batch!: MicroBatch;
   readonly #definition: QueryDefinition;
+  /** Of the changing tables whose own rows are in the result. */
+  readonly #snapshots: readonly TableSnapshot[];
   readonly #operators: StreamOperators;
   readonly #sequences: ReadonlyMap<string, Sequence>;
 
@@ -40,6 +44,9 @@ export class Dataflow implements DataflowScope {
     this.#operators = planStream(plan, feeds, definition.output, this);
     this.watermark = this.#operators.watermark;
     this.steps = this.#operators.steps;
+    this.#snapshots = this.#operators.stateful.filter(
+      (each): each is TableSnapshot => each instanceof TableSnapshot && each.canGoStale,
+    );
     this.stores = this.#operators.stateful.flatMap(({ stores }) => stores);
   }
 
@@ -52,9 +59,17 @@ export class Dataflow implements DataflowScope {
     return this.watermark.nextMicrosWhenIdle(nowMs, this.#expiries("watermark").latest, busyFeeds);
   }
 
+  /** How long the answer of `dueAtMs` holds. Nothing announces that another table has changed. */
+  get looksAgainMs(): number {
+    return this.#snapshots.length > 0 ? TABLE_PATIENCE_MS : NEVER;
+  }
+
   /** When a batch has work to do even with no records. `isAwaited` means that somebody waits for the query to settle. */
   dueAtMs(lastBatchMs: number, isAwaited: boolean): number {
-    const timerMs = Math.max(lastBatchMs + 1, Math.ceil(this.#expiries("processingTime").earliest / 1000));
+    const isStale = this.#snapshots.some((snapshot) => snapshot.isStale);
+    if (isStale && isAwaited) return -NEVER;
+    const expiryMs = Math.max(lastBatchMs + 1, Math.ceil(this.#expiries("processingTime").earliest / 1000));
+    const timerMs = Math.min(expiryMs, isStale ? lastBatchMs + TABLE_PATIENCE_MS : NEVER);
     if (!this.#operators.stateful.some(({ expiryClock }) => expiryClock === "watermark")) return timerMs;
     const { micros, nextMicros } = this.watermark;
     const { earliest, latest } = this.#expiries("watermark");

@@ -131,7 +131,10 @@ export abstract class StatefulOperator implements Operator {
     return filterBatch(batch, (row) => {
       if (!(microsAt(times, row) <= lateMicros)) return true;
       this.#droppedRows++;
-      const toJson = () => Buffer.from(writer.text(shown.map((index) => batch.columns[index].get(row))));
+      const toJson = () => {
+        const text = writer.text(shown.map((index) => batch.columns[index].get(row)));
+        return Buffer.from(batch.retracts ? `{"_change_type":"delete",${text.slice(1)}` : text);
+      };
       this.scope.batch.faults.late(recordAt(batch.origin, row), toJson);
       return false;
     });

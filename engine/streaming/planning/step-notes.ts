@@ -30,7 +30,7 @@ export function growingSteps(step: PlanStep): PlanStep[] {
 export function growthWarning({ label, holding }: PlanStep): string {
   return (
     `The state of ${label} only grows: it keeps ${holding?.keeps}, and neither a watermark nor deletes free that. ` +
-    "The query stops at stateLimitBytes, unless there are only so many."
+    "If ever new keys come, the query will stop at stateLimitBytes."
   );
 }
 

@@ -114,4 +114,21 @@ describe("on streams", () => {
     priced("u")(batch).createOrReplaceTempView("answer");
     expect(await rowsOf(batch, "SELECT * FROM answer")).toEqual(expected);
   });
+
+  it("ends a row at its record's timestamp if the delete has no time, and keeps its past", async () => {
+    const test = await start(priced("u"));
+    await test.apply(
+      [5, 35].map((at, id) => ({ id, g: 1, at })),
+      [{ id: 1, v: 100, at: 0 }],
+    );
+    await test.advanceTime("30 seconds");
+    expect(await test.apply([], [{ id: 1, gone: true }])).toEqual(["0 100", "1 "]);
+  });
+
+  it("reports a delete that nothing places among numbered versions", async () => {
+    const test = await start("SELECT a.id, u.v FROM a LEFT ASOF JOIN u MATCH_CONDITION (a.n >= u.n) ON a.g = u.id");
+    await test.apply([{ id: 0, g: 1, n: 5 }], [{ id: 1, v: 100, n: 1 }]);
+    expect(await test.apply([], [{ id: 1, gone: true }])).toEqual(["0 100"]);
+    expect(await test.rows("SELECT code FROM system.bad_records")).toEqual(["DELETE_WITHOUT_TIME"]);
+  });
 });

@@ -28,6 +28,14 @@ it.each<[string, Query, RegExp]>([
     "SELECT * FROM (SELECT unix_timestamp() - at age FROM a) WHERE age < 5",
     /Write now\(\) in the filter/,
   ],
+  ["a clock test in an aggregate", "SELECT count_if(ts > now() - INTERVAL 5 MINUTES) FROM t", /outside a filter/],
+  ["a clock test in FILTER", "SELECT count(*) FILTER (WHERE ts > now()) FROM a", /outside a filter/],
+  ["a clock test in a column", "SELECT id, ts > now() AS due FROM t", /outside a filter/],
+  [
+    "a clock test in deleteWhen",
+    (session) => session.table("a").applyChanges({ keys: ["id"], deleteWhen: "ts < now()" }),
+    /outside a filter/,
+  ],
   ["the clock with no stream", "SELECT * FROM a WHERE ts > (SELECT now())", /reads the clock and no stream/],
   [
     "the clock in an outer join",
@@ -60,4 +68,8 @@ it("refuses changes where they cannot go, and says what would run", async () => 
   await expect(start("SELECT * FROM t", (writer) => writer.outputMode("append"))).rejects.toThrow(/takes rows back/);
   const clashing = start("SELECT s AS _change_type FROM t", (writer) => writer.outputMode("changes").format("memory"));
   await expect(clashing).rejects.toThrow(/Rename yours/);
+});
+
+it("refuses a retention where equal rows could not be told apart", async () => {
+  await expect(start("SELECT v FROM t", (writer) => writer.option("retention", "1 minute"))).rejects.toThrow(/no key/);
 });

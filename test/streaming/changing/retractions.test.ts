@@ -1,5 +1,6 @@
-import { expect, it } from "vitest";
+import { expect, it, onTestFinished } from "vitest";
 import { Aggregator, type Session, t } from "../../../entry/index.ts";
+import { StreamTest } from "../../../entry/testing.ts";
 import { defineViews, program, start } from "./harness.ts";
 
 const ids = (count: number) => Array.from({ length: count }, (_, id) => ({ id, g: id % 2, v: id }));
@@ -230,4 +231,39 @@ it("goes on with its state when a step is given its try_ form", async () => {
   await test.apply([{ id: 1, g: 1, v: 2 }]);
   await test.restart(program("SELECT g, try_divide(6, sum(v)) AS share FROM t GROUP BY g"));
   expect(await test.apply([{ id: 2, g: 2, v: 0 }])).toEqual(["1 3", "2 "]);
+});
+
+it("asks a user's aggregator for no result when a group loses its last row", async () => {
+  const Row = t.struct({ id: t.int(), g: t.int() });
+  const test = await start((session) =>
+    session
+      .sql("SELECT id, g FROM t")
+      .as(Row)
+      .groupByKey((row) => row.g, t.int())
+      .reduceGroups((a) => a)
+      .select("key"),
+  );
+  expect(await test.apply([{ id: 1, g: 1 }])).toEqual(["1"]);
+  expect(await test.apply([{ id: 1, g: 2 }])).toEqual(["2"]);
+  expect(await test.apply([{ id: 1, gone: true }])).toEqual([]);
+});
+
+it("follows another query's table whose own rows are in the result, with no record of its own", async () => {
+  const test = await StreamTest.start(
+    (session) => {
+      defineViews(session);
+      return {
+        other: session.table("u").writeStream.format("live"),
+        out: session.sql("SELECT t.id, other.v FROM t FULL JOIN other ON t.id = other.id").writeStream.format("live"),
+      };
+    },
+    { topics: { a: 1, b: 1 } },
+  );
+  onTestFinished(() => test.stop());
+  test.addData("a", [{ id: 1 }]);
+  for (const v of [1, 2]) {
+    test.addData("b", [{ id: 1, v }]);
+    await test.advanceTime("1 second");
+    await test.expectSql("SELECT * FROM out", [{ id: 1, v }]);
+  }
 });

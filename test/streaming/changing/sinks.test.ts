@@ -145,7 +145,7 @@ describe("a live table", () => {
   });
 
   it("lets a retention and a delete take the same row", async () => {
-    const test = await start("SELECT v FROM t", (writer) => writer.option("retention", "1 minute"));
+    const test = await start("SELECT v FROM t", (writer) => writer.options({ retention: "1 minute", key: "v" }));
     await test.apply([
       { id: 1, v: 1 },
       { id: 2, v: 2 },

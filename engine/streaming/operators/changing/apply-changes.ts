@@ -57,7 +57,7 @@ export class StreamingApplyChanges extends StatefulOperator {
     const truncation = log && this.#truncationState({ name: "place in the log", type: log.place.type });
     this.#plan = plan;
     this.#reader = new ChangeReader(plan);
-    this.#history = plan.history && new VersionLog();
+    this.#history = plan.history && new VersionLog(plan);
     this.#table = new ChangeTable(plan, {
       changing: (id) => this.#remember(id),
       truncated: () => truncation?.touch(truncation.keys.insert([], 1)[0]),
@@ -66,8 +66,8 @@ export class StreamingApplyChanges extends StatefulOperator {
     this.label = describeApplyChanges(plan);
     this.inputs = [planning.planner.project(plan.inputs[0], this.#reader.inputs)];
     this.holding = {
-      keeps: `the latest row of each key${sequence ? ", and a deleted key's sequence" : ""}`,
-      freedBy: plan.deletes && "deletes",
+      keeps: "the latest row of each key",
+      freedBy: plan.deletes && (sequence ? "deletes, but for a deleted key's sequence" : "deletes"),
     };
     const layout = {
       kind: "table of changes",
@@ -92,7 +92,7 @@ export class StreamingApplyChanges extends StatefulOperator {
       const changes = this.#reader.read(batch, run.faults);
       table.apply(changes, run.faults);
       this.scope.checkStateSize();
-      const versions = this.#history?.take(changes, table.codec);
+      const versions = this.#history?.take(changes, table.codec, run.faults);
       if (versions?.length) yield versions;
     }
     if (this.#history === undefined) {

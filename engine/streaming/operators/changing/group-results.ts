@@ -165,8 +165,10 @@ export class GroupResults {
     const { accumulators, keys } = this.aggregation;
     if (this.#deletes && groups.some((group) => this.#rowCountOf(group) < 0)) throw neverAdded("aggregation");
     for (const distinct of this.#distinct) distinct?.settle();
+    // A user's aggregator may have no result for no rows, and a batch query never asks it for one.
+    const remaining = this.#rows.some(Boolean) ? groups.filter((group) => !this.isGone(group)) : groups;
     for (const [index, rows] of this.#rows.entries()) {
-      await rows?.compute(this.#calls[index], groups, keys, accumulators[index], run);
+      await rows?.compute(this.#calls[index], remaining, keys, accumulators[index], run);
     }
     for (const [copy, index] of this.#copied.entries()) {
       for (const group of groups)

@@ -4,6 +4,7 @@ import type { Operator, Run } from "../../../execution/operator.ts";
 import { versionsOf } from "../../../execution/operators/held-side.ts";
 import type { Expression } from "../../../plan/logical/expression.ts";
 import type { Plan } from "../../../plan/logical/plan.ts";
+import { nodesOf } from "../../../plan/logical/traverse.ts";
 import { stateColumn } from "../../planning/state-names.ts";
 import { CountedRows } from "../../state/counted-rows.ts";
 import type { KeyedState } from "../../state/keyed-state.ts";
@@ -33,11 +34,21 @@ export class TableSnapshot extends StatefulOperator {
     this.stores = [this.#rows.state];
   }
 
+  /** Whether it reads a table that says when it changes. */
+  get canGoStale(): boolean {
+    return nodesOf(this.#table).some(
+      (node) => node.kind === "scan" && node.table.kind === "table" && node.table.version,
+    );
+  }
+
+  get isStale(): boolean {
+    return this.#read === undefined || !isDeepStrictEqual(this.#read.versions, versionsOf(this.#table));
+  }
+
   protected async *process(run: Run): AsyncIterable<Batch> {
     const rows = this.#rows;
-    const versions = versionsOf(this.#table);
-    if (this.#read !== undefined && isDeepStrictEqual(this.#read.versions, versions)) return;
-    this.#read = { versions };
+    if (!this.isStale) return;
+    this.#read = { versions: versionsOf(this.#table) };
     for (const id of rows.state.allIds()) {
       rows.willChange(id);
       rows.counts[id] = 0;

@@ -4,7 +4,7 @@ import { extractBatchCalls } from "../../../plan/optimizer/extract-batch-calls.t
 import { pruneColumns } from "../../../plan/optimizer/prune-columns.ts";
 import { isChanging } from "../flow.ts";
 import { unsupported, wrongMode } from "../refusals.ts";
-import { readsClock, splitClockFilter } from "./clock.ts";
+import { checkNoClockTest, readsClock, splitClockFilter } from "./clock.ts";
 import { settleEventTimes } from "./event-times.ts";
 import { withRepeatableCondition } from "./join-conditions.ts";
 import { arrivesInOrder, orderOfWindow } from "./row-order.ts";
@@ -25,6 +25,7 @@ function check(plan: Plan): void {
         "a filter after the join.",
     );
   }
+  if (!["filter", "join", "asOfJoin"].includes(plan.kind)) expressionsOf(plan).forEach(checkNoClockTest);
   switch (plan.kind) {
     case "flatMapGroupsWithState":
       checkTakesNewRows(plan.fn.kind, plan, "Use mapGroups, or an aggregate.");
@@ -33,7 +34,11 @@ function check(plan: Plan): void {
         `${plan.fn.kind} does not say which rows its updates replace. Use outputMode("update") with nothing stateful after it.`,
       );
     case "applyChanges":
-      checkTakesNewRows("applyChanges", plan, "Use row_number to keep one row of each key.");
+      checkTakesNewRows(
+        "applyChanges",
+        plan,
+        "Use row_number to keep one row of each key, or put a filter on the clock after it.",
+      );
       break;
     case "deduplicate":
       if (plan.withinWatermark) checkTakesNewRows("dropDuplicatesWithinWatermark", plan, "Use dropDuplicates.");

@@ -21,6 +21,16 @@ export function readsClock(expression: Expression): boolean {
   return someExpression(expression, isClock);
 }
 
+/** A comparison with the clock that is made once, when its row comes, and would then be wrong for ever. */
+export function checkNoClockTest(expression: Expression): void {
+  const isTest = (each: Expression) => each.kind === "compare" && readsClock(each);
+  if (!someExpression(expression, isTest)) return;
+  throw unsupported(
+    `${explainExpression(expression)} compares with the clock outside a filter, so its answer would not change as time ` +
+      "passes. Write now() in the filter itself: in WHERE, or in HAVING as in `max(ts) > now() - INTERVAL 5 MINUTES`.",
+  );
+}
+
 function followsClock(expression: Expression): boolean {
   const moving = expression.args.filter(readsClock);
   if (moving.length === 0) return isClock(expression);

@@ -42,7 +42,7 @@ export function withRepeatableCondition(join: PlanOf<"join">): Plan {
     else if (type === "inner") above.push(part);
     else {
       throw unsupported(
-        `The condition ${explainExpression(part)} may answer differently later, so a ${type} join could not take its ` +
+        `The condition ${explainExpression(part)} may answer differently later, so ${["left", "right", "full"].includes(type) ? `a ${type} join` : "the subquery or join"} could not take its ` +
           "rows back. Compute it as a column of one side, or put it in a filter after the join.",
       );
     }

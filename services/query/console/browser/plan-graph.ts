@@ -72,7 +72,10 @@ export class PlanGraph {
     lane: number,
   ): { node: HTMLElement; lanes: number } {
     const [name, ...words] = label.split(" ");
-    const attributes = { class: inputs.length === 0 ? "step source" : "step", title: label };
+    const attributes = {
+      class: inputs.length === 0 ? "step source" : holding ? "step stateful" : "step",
+      title: label,
+    };
     const node = el(
       "div",
       attributes,
