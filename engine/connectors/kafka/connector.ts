@@ -6,5 +6,6 @@ export const kafkaConnector: Connector = {
   read: async (request, context) => kafkaTable(request, context),
   readStream: async (request, context) => kafkaStream(request, context),
   write: writeToKafka,
+  changesInPlaceOf: ["default"],
   writeStream: kafkaSink,
 };

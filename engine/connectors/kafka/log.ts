@@ -154,8 +154,8 @@ export interface Log {
    * except for the commits topic, which needs settings of its own.
    */
   prepareTopics(topics: readonly string[]): Promise<(WritableTopic | MillraceError)[]>;
-  /** Creates a compacted topic of one partition, unless it exists. */
-  createCompactedTopic(topic: string): Promise<void>;
+  /** Creates a compacted topic, unless it exists. One for marks has one partition, and a table's has the brokers' default. */
+  createCompactedTopic(topic: string, use: "marks" | "table"): Promise<void>;
   openProducer(transaction?: TransactionSettings): Promise<Producer>;
   /** Ends every call that is under way. */
   close(): void;

@@ -41,7 +41,10 @@ export interface Sink {
   readonly marks?: BatchMarks;
   /** How long a write may take, if it has a limit. */
   readonly timeLimitMs?: number;
-  /** Each batch of rows goes through this before `write` gets what is left of it. */
+  /**
+   * Each batch of rows goes through this, within the running `write`, before that gets what is left of it. So a sink that
+   * only knows by trying may write here the rows that outlive its refusals. To take back a row that it never took is no fault.
+   */
   screen?(rows: Batch): Promise<Refusals>;
   /**
    * Takes all of a batch's rows and makes them visible together with its id, or takes none. There may be no rows. It
@@ -97,6 +100,8 @@ export interface SinkProvider {
   readonly keyColumns?: readonly number[];
   /** Set when, in update mode too, it takes rows back. Only their keys count, and one that is also written stays. */
   readonly removesStaleRows?: boolean;
+  /** Set when a row replaces the one with its key. It then gets deletes and upserts: only keys that go are taken back. */
+  readonly replacesByKey?: boolean;
   /** Lets SQL read what was written, under the query's name. */
   readonly table?: Table;
   open(request: OpenSinkRequest): Promise<Sink>;

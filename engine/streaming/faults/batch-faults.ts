@@ -3,6 +3,7 @@ import { type Batch, filterBatch } from "../../columns/batch.ts";
 import { type RecordRef, recordAt, type SourceRecord } from "../../columns/origin.ts";
 import type { RecordFault } from "../../formats/decoder.ts";
 import type { FaultHandler } from "../../plan/table.ts";
+import { outlivesRefusals } from "../commit/refusals.ts";
 import type { Refusals, SideRecord } from "../commit/sink.ts";
 import { BAD_RECORDS_PER_QUERY, type BadRecord } from "./bad-record-table.ts";
 import type { FaultLog } from "./fault-log.ts";
@@ -118,9 +119,7 @@ export class BatchFaults implements FaultHandler {
       if (origin === undefined) this.#refuseRow(error, partition, toJson(row));
       else this.failed(recordAt(origin, row), error);
     }
-    const recordOfRow = (row: number) => origin?.indexes?.[row] ?? row;
-    const dropped = new Set([...refusals.keys()].map(recordOfRow));
-    return filterBatch(batch, (row) => !dropped.has(recordOfRow(row)));
+    return filterBatch(batch, outlivesRefusals(batch, refusals));
   }
 
   warn(message: string): void {

@@ -45,7 +45,9 @@ export async function checkQuery(
   const asked = request.outputMode === undefined ? undefined : parseOutputMode(request.outputMode);
   const [own, options] = splitOptions(request.options);
   if (asked === "changes" && changesInPlaceOf === undefined) {
-    throw wrongMode("This sink cannot take rows back. Changes go to live, memory, console or foreachBatch.");
+    throw wrongMode(
+      "This sink cannot take rows back. Changes go to live, postgres, kafka, memory, console or foreachBatch.",
+    );
   }
   const chosen = chooseMode(analyzed, asked, changesInPlaceOf);
   const { outputMode, plan } = chosen;

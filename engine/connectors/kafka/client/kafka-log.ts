@@ -103,8 +103,8 @@ export class KafkaLog implements Log {
     return prepareTopics(this.#cluster, topics);
   }
 
-  createCompactedTopic(topic: string): Promise<void> {
-    return createCompactedTopic(this.#cluster, topic);
+  createCompactedTopic(topic: string, use: "marks" | "table"): Promise<void> {
+    return createCompactedTopic(this.#cluster, topic, use);
   }
 
   openProducer(transaction?: TransactionSettings): Promise<Producer> {

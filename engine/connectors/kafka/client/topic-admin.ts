@@ -15,6 +15,7 @@ import { kafkajsMessage } from "./message.ts";
 /** Gets topics ready to be written to, with a number of requests that does not grow with theirs. */
 
 const TOPIC_RESOURCE = 2;
+const DEFAULT_PARTITIONS = -1;
 /** A broker answers "unknown" both while it creates a topic and when it never will. */
 const CREATION_WAIT_MS = 5000;
 const CREATION_PAUSE_MS = 25;
@@ -82,7 +83,7 @@ export async function prepareTopics(
 }
 
 /** Asks for the settings that suit best, and then for whatever the cluster allows. */
-export function createCompactedTopic(cluster: Cluster, topic: string): Promise<void> {
+export function createCompactedTopic(cluster: Cluster, topic: string, use: "marks" | "table"): Promise<void> {
   type Reply = { topicErrors: { errorCode: number; errorMessage: string | null }[] };
   return cluster.patiently(async () => {
     const { brokers, controller, topics } = await cluster.refresh([topic]);
@@ -92,10 +93,11 @@ export function createCompactedTopic(cluster: Cluster, topic: string): Promise<v
     let refusal: MillraceError | undefined;
     // The brokers' default may be a single replica, which would make every sink depend on one broker.
     for (const replicationFactor of [Math.min(3, brokers.length), DEFAULT_REPLICAS]) {
-      for (const segmentBytes of SEGMENT_BYTES) {
+      for (const segmentBytes of use === "marks" ? SEGMENT_BYTES : [undefined]) {
         const configEntries = [{ name: "cleanup.policy", value: "compact" }];
         if (segmentBytes !== undefined) configEntries.push({ name: "segment.bytes", value: String(segmentBytes) });
-        const fields = { topics: [{ topic, numPartitions: 1, replicationFactor, configEntries }], timeout: 10_000 };
+        const numPartitions = use === "marks" ? 1 : DEFAULT_PARTITIONS;
+        const fields = { topics: [{ topic, numPartitions, replicationFactor, configEntries }], timeout: 10_000 };
         // Under ZooKeeper, only the controller creates topics.
         const reply = await cluster
           .broker(controller, "control")

@@ -24,7 +24,7 @@ interface StoreRequest {
 
 async function prepareTopic({ log, logger, needsTopic }: StoreRequest): Promise<CommitsExtent | undefined> {
   try {
-    await log.createCompactedTopic(COMMITS_TOPIC);
+    await log.createCompactedTopic(COMMITS_TOPIC, "marks");
     const [topic] = await log.prepareTopics([COMMITS_TOPIC]);
     if (topic instanceof Error) throw topic.code === "KAFKA_UNKNOWN_TOPIC" ? commitsTopicGone() : topic;
     if (topic.config?.deletes) {

@@ -3,6 +3,7 @@ import { BINARY, type DataType, INT, STRING, type StructType, sameType } from ".
 import type { Batch } from "../../../columns/batch.ts";
 import { isNullAt } from "../../../columns/bitmap.ts";
 import type { BytesColumn, Column, ListColumn, NumberColumn, StructColumn } from "../../../columns/column.ts";
+import { NO_REFUSALS } from "../../../streaming/commit/refusals.ts";
 import type { Refusals } from "../../../streaming/commit/sink.ts";
 import { RecordFields, type Span } from "../records/batch-encoder.ts";
 import { HEADERS } from "../records/record-columns.ts";
@@ -54,7 +55,6 @@ interface RecordColumns {
   readonly headers?: ListColumn;
 }
 
-const NO_REFUSALS: Refusals = new Map();
 /** The most that the lengths of a key and a value, and a count of no headers, take. */
 const LENGTHS_BYTES = 11;
 
@@ -74,10 +74,11 @@ function invalidRow(fault: string): MillraceError {
 export class RowRecords {
   readonly #topic: string | undefined;
   readonly #positions: readonly number[];
+  readonly #needsKey: boolean;
   readonly #fields = new RecordFields();
 
-  /** Throws unless the schema suits the sink. `topic` is the option of that name. */
-  constructor(schema: StructType, topic: string | undefined) {
+  /** Throws unless the schema suits the sink. `topic` is the option of that name. The rows of a table need a key. */
+  constructor(schema: StructType, topic: string | undefined, needsKey = false) {
     const names = schema.fields.map((field) => field.name);
     if (!names.includes("value")) {
       throw invalidRows(
@@ -91,6 +92,17 @@ export class RowRecords {
     this.#topic = topic;
     const others = (["partition", "key", "value", "headers"] as const).map((name) => findColumn(schema, name));
     this.#positions = [topic === undefined ? findColumn(schema, "topic") : -1, ...others];
+    this.#needsKey = needsKey;
+    if (!needsKey || findColumn(schema, "key") >= 0) return;
+    throw invalidRows(
+      "This query updates or deletes rows, so the kafka sink needs a column `key` that identifies each, as in " +
+        'selectExpr("string(id) AS key", "to_json(struct(*)) AS value").',
+    );
+  }
+
+  /** The columns that say which earlier record a record replaces, when its topic is compacted. */
+  get keyColumns(): number[] {
+    return this.#positions.slice(0, 3).filter((position) => position >= 0);
   }
 
   /** Finds the rows that no broker would take. It also looks up all of the batch's topics, in one go. */
@@ -140,14 +152,15 @@ export class RowRecords {
 
   #columnsOf(batch: Batch): RecordColumns {
     const [topics, partitions, keys, values, headers] = this.#positions.map((position) => batch.columns[position]);
-    return { topics, partitions, keys, values, headers } as RecordColumns;
+    // A row that is taken back is a tombstone.
+    return { topics, partitions, keys, ...(!batch.retracts && { values, headers }) } as RecordColumns;
   }
 
   /** The usual batch has keys and values alone, and is passed on their lengths. */
   #surelyFits({ length }: Batch, columns: RecordColumns, rules: Rules, settings: WriterSettings): boolean {
     const { partitions, keys, values, headers } = columns;
     if (partitions !== undefined || headers !== undefined) return false;
-    if (rules.needsKey && keys?.validity !== null) return false;
+    if ((rules.needsKey || this.#needsKey) && keys?.validity !== null) return false;
     return longest(keys, length) + longest(values, length) + LENGTHS_BYTES <= roomFor(rules, settings);
   }
 
@@ -164,6 +177,7 @@ export class RowRecords {
     if (rules.needsKey && fields.key.length < 0) {
       return invalidRow(`is without key, which the compacted topic ${topic} does not take. Give it a \`key\``);
     }
+    if (this.#needsKey && fields.key.length < 0) return invalidRow("has a null `key`, so it could never be replaced");
     for (let i = 0; i < fields.headerCount; i++) {
       if (fields.header(i, 0).length < 0) return invalidRow("has a header with a null key, which Kafka forbids");
     }
@@ -188,6 +202,7 @@ export class RowRecords {
     const fields = this.#fields;
     point(fields.key, keys, row);
     point(fields.value, values, row);
+    fields.headerCount = 0;
     if (headers === undefined) return fields;
     const { children } = headers.elements as StructColumn;
     const first = headers.offsets[row];

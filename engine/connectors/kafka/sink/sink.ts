@@ -1,6 +1,6 @@
 import { MillraceError } from "../../../../platform/error.ts";
-import type { Batch } from "../../../columns/batch.ts";
-import { recordAt } from "../../../columns/origin.ts";
+import { type Batch, filterBatch } from "../../../columns/batch.ts";
+import { NO_REFUSALS, outlivesRefusals, refusedInBatch } from "../../../streaming/commit/refusals.ts";
 import type { BatchWriteRequest, Connector, ConnectorContext } from "../../connector.ts";
 import { openLog } from "../connection/open-log.ts";
 import { invalidSetting } from "../connection/options.ts";
@@ -8,6 +8,7 @@ import { PartitionTransactions } from "../group/partition-transactions.ts";
 import { parseSinkOptions } from "./options.ts";
 import { RecordWriter } from "./record-writer.ts";
 import { RowRecords } from "./row-records.ts";
+import { prepareTableTopics } from "./table-topics.ts";
 import { type Lessons, TopicRules } from "./topic-rules.ts";
 import { BatchTransactions } from "./transactions.ts";
 
@@ -19,7 +20,8 @@ function refusePartitionBy({ partitionBy }: { readonly partitionBy: readonly str
 export const kafkaSink: NonNullable<Connector["writeStream"]> = async (request, context) => {
   refusePartitionBy(request);
   const options = parseSinkOptions(request.options);
-  const records = new RowRecords(request.schema, options.topic);
+  const isTable = request.outputMode === "changes" && request.updatesRows === true;
+  const records = new RowRecords(request.schema, options.topic, isTable);
   const topics = options.topic === undefined ? [] : [options.topic];
   const add = (batch: Batch, writer: RecordWriter) => records.write(batch, writer, Math.floor(context.clock.nowMs()));
   const lessons: Lessons = new Map();
@@ -31,17 +33,21 @@ export const kafkaSink: NonNullable<Connector["writeStream"]> = async (request, 
   };
   return {
     name: `kafka ${options.topic ?? "(topic column)"}`,
+    ...(isTable && { keyColumns: records.keyColumns, replacesByKey: true, holdsWholeBatch: true }),
     async open({ queryId }) {
       const parts = await connect(queryId);
+      if (isTable) await prepareTableTopics(parts);
       const transactions = await BatchTransactions.open(parts);
+      // A key that no broker takes was never written, and needs no tombstone.
+      const writable = async (batch: Batch) => filterBatch(batch, outlivesRefusals(batch, await parts.screen(batch)));
       return {
         committedBatchId: transactions.committedBatchId,
         marks: transactions,
         timeLimitMs: transactions.timeLimitMs,
-        screen: parts.screen,
+        screen: async (batch) => (batch.retracts ? NO_REFUSALS : parts.screen(batch)),
         write: (rows, info) =>
           transactions.write(info, async (writer) => {
-            for await (const batch of rows) await add(batch, writer);
+            for await (const batch of rows) await add(batch.retracts ? await writable(batch) : batch, writer);
           }),
         close: () => transactions.close(),
       };
@@ -75,12 +81,7 @@ export async function writeToKafka(
     const rules = new TopicRules(log);
     const writer = new RecordWriter(rules, await log.openProducer(), options);
     for await (const batch of rows) {
-      for (const [row, error] of await records.screen(batch, rules, options)) {
-        const ref = recordAt(batch.origin, row);
-        throw ref
-          ? new MillraceError(error.code, `${error.message} It is from ${ref.records.describe(ref.index)}.`)
-          : error;
-      }
+      for (const [row, error] of await records.screen(batch, rules, options)) throw refusedInBatch(batch, row, error);
       await records.write(batch, writer, Math.floor(context.clock.nowMs()));
     }
     await writer.flush();
