@@ -12,6 +12,7 @@ const CONNECTORS = new Map<string, () => Promise<Connector>>([
   ["csv", async () => (await import("./files/csv/connector.ts")).csvConnector],
   ["json", async () => (await import("./files/json/connector.ts")).jsonConnector],
   ["delta", async () => (await import("./delta/connector.ts")).deltaConnector],
+  ["postgres", async () => (await import("./postgres/connector.ts")).postgresConnector],
 ]);
 
 export async function loadConnector(format: string): Promise<Connector> {

@@ -6,7 +6,7 @@ import type { SinkRequest } from "../streaming/commit/sink.ts";
 export function keyColumnsFor(
   sink: string,
   text: string | undefined,
-  request: SinkRequest,
+  request: Pick<SinkRequest, "schema" | "keyColumns">,
 ): readonly number[] | undefined {
   if (text === undefined) return request.keyColumns;
   const names = request.schema.fields.map(({ name }) => name);

@@ -12,26 +12,32 @@ const DEBIAN_VERSIONS = "/usr/lib/postgresql";
 export interface Postgres {
   /** On 127.0.0.1, where the user `postgres` needs no password for the database `postgres`. */
   readonly port: number;
+  readonly url: string;
   /** The command line of a client, such as pgbench, that is aimed at this server. */
   client(program: string, ...args: string[]): [command: string, args: string[]];
   /** What psql prints for the statements, without headings. */
   sql(statements: string): Promise<string>;
-  /** It waits for clients to leave, and deletes the data. */
+  /** Ends the server as a crash does, runs `meanwhile`, and starts it on the same data. */
+  crash(meanwhile?: () => Promise<unknown>): Promise<void>;
+  /** It deletes the data. */
   stop(): Promise<void>;
 }
 
-function programFolder(): string {
+function programFolder(): string | undefined {
   const folders = (existsSync(DEBIAN_VERSIONS) ? readdirSync(DEBIAN_VERSIONS) : [])
     .sort((a, b) => Number(b) - Number(a))
     .map((version) => join(DEBIAN_VERSIONS, version, "bin"));
-  const found = [...folders, ...(process.env.PATH ?? "").split(":")].find((each) => existsSync(join(each, "initdb")));
-  if (found === undefined) throw new Error("PostgreSQL's server is missing. On Debian, install `postgresql`.");
-  return found;
+  return [...folders, ...(process.env.PATH ?? "").split(":")].find((each) => existsSync(join(each, "initdb")));
+}
+
+export function hasPostgres(): boolean {
+  return programFolder() !== undefined;
 }
 
 /** Starts PostgreSQL on loopback, with logical decoding and its data in a temporary folder. */
-export async function startPostgres(): Promise<Postgres> {
+export async function startPostgres({ isDurable = false } = {}): Promise<Postgres> {
   const programs = programFolder();
+  if (programs === undefined) throw new Error("PostgreSQL's server is missing. On Debian, install `postgresql`.");
   const folder = mkdtempSync(join(tmpdir(), "millrace-postgres-"));
   const [port] = await freePorts(1);
   // The server refuses to run as root.
@@ -42,7 +48,7 @@ export async function startPostgres(): Promise<Postgres> {
     listen_addresses: "127.0.0.1",
     unix_socket_directories: "",
     wal_level: "logical",
-    fsync: "off",
+    fsync: isDurable ? "on" : "off",
     timezone: "UTC",
   }).flatMap(([name, value]) => ["-c", `${name}=${value}`]);
   const server = new ServerProcess({
@@ -53,6 +59,7 @@ export async function startPostgres(): Promise<Postgres> {
   });
   const postgres: Postgres = {
     port,
+    url: `postgres://postgres@127.0.0.1:${port}/postgres`,
     client: (program, ...args) => [
       join(programs, program),
       ["-h", "127.0.0.1", "-p", String(port), "-U", "postgres", ...args, "postgres"],
@@ -61,8 +68,13 @@ export async function startPostgres(): Promise<Postgres> {
       const command = postgres.client("psql", "-XAtq", "-v", "ON_ERROR_STOP=1", "-c", statements);
       return (await promisify(execFile)(...command, { maxBuffer: 2 ** 29 })).stdout.trim();
     },
+    async crash(meanwhile) {
+      await server.stop("QUIT");
+      await meanwhile?.();
+      await server.start();
+    },
     async stop() {
-      await server.stop("TERM");
+      await server.stop("QUIT");
       rmSync(folder, { recursive: true, force: true });
     },
   };

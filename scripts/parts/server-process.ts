@@ -63,7 +63,7 @@ export class ServerProcess {
     });
   }
 
-  async stop(signal: "TERM" | "KILL"): Promise<void> {
+  async stop(signal: "TERM" | "KILL" | "QUIT"): Promise<void> {
     const shell = this.#shell;
     if (shell === undefined || shell.exitCode !== null || shell.signalCode !== null) return;
     shell.stdin?.write(`${signal}\n`);
