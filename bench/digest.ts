@@ -1,7 +1,9 @@
 import { createHash } from "node:crypto";
 import { join } from "node:path";
 import { DuckDBInstance } from "@duckdb/node-api";
+import type { Postgres } from "../scripts/parts/postgres.ts";
 import type { Topics } from "./data/topics.ts";
+import { LATEST_DIGEST } from "./data/upserts.ts";
 import type { Job } from "./systems/system.ts";
 import type { Workload } from "./workloads.ts";
 
@@ -22,17 +24,21 @@ async function digestOfFiles(folder: string): Promise<unknown[]> {
   return result.getRows()[0];
 }
 
+/** Wherever a result may be. */
+interface Places {
+  readonly table: readonly string[];
+  readonly topics: Topics;
+  readonly postgres: Postgres | undefined;
+}
+
 /** A line that is equal for equal results, whatever their order. An empty result is an error, since it proves nothing. */
-export async function digestOf(
-  { result }: Workload,
-  job: Job,
-  table: readonly string[],
-  topics: Topics,
-): Promise<string> {
-  const [rows, hash] =
-    result === "table"
-      ? [table.length, createHash("sha256").update(table.toSorted().join("\n")).digest("hex").slice(0, 16)]
-      : await (result === "topic" ? digestOfTopic(topics, job.name) : digestOfFiles(join(job.folder, "output")));
+export async function digestOf({ result }: Workload, job: Job, { table, topics, postgres }: Places): Promise<string> {
+  const [rows, hash] = await {
+    table: () => [table.length, createHash("sha256").update(table.toSorted().join("\n")).digest("hex").slice(0, 16)],
+    topic: () => digestOfTopic(topics, job.name),
+    files: () => digestOfFiles(join(job.folder, "output")),
+    postgres: async () => (await (postgres as Postgres).sql(LATEST_DIGEST)).split("|"),
+  }[result]();
   if (Number(rows) === 0) throw new Error(`${job.name} gave no rows.`);
   return `${rows} rows, hash ${hash}`;
 }

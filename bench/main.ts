@@ -4,8 +4,10 @@ import { join } from "node:path";
 import { Command, Option } from "commander";
 import { CACHE, runQuietly } from "../scripts/parts/cache.ts";
 import { startKafka } from "../scripts/parts/kafka.ts";
+import { startPostgres } from "../scripts/parts/postgres.ts";
 import { drawChart } from "./chart.ts";
 import { Topics } from "./data/topics.ts";
+import { LATEST_TABLE } from "./data/upserts.ts";
 import { digestOf } from "./digest.ts";
 import { LATENCY_SECONDS, PacedProducer, p99LatencyMs } from "./latency.ts";
 import { type Lookups, measureLookups } from "./lookups.ts";
@@ -57,7 +59,7 @@ async function runOnce(
   const runName = `bench-${name}-${system}-${Date.now()}`;
   const pace = workload.recordsPerSecond;
   const inputs = pace ? [{ name: runName, records: pace * LATENCY_SECONDS }] : [];
-  const flights = options.records * (workload.length ?? 1);
+  const flights = Math.round(options.records * (workload.length ?? 1));
   if (!pace) for (const kind of workload.topics) inputs.push(await topics.fill(kind, flights, workload.copies));
   if (!pace) for (const input of inputs) await topics.warm(input.name);
   // Otherwise the first checkpoints would wait while a topic that was just filled is written to disk.
@@ -65,6 +67,7 @@ async function runOnce(
   const producer = pace ? await PacedProducer.of(topics, inputs[0].records) : undefined;
   // On the cache's disk, since a temporary folder may be in memory, where checkpoints would be free.
   mkdirSync(CACHE, { recursive: true });
+  const postgres = workload.result === "postgres" ? await startPostgres({ isDurable: true }) : undefined;
   const job: Job = {
     workload: name,
     brokers: topics.brokers,
@@ -73,9 +76,11 @@ async function runOnce(
     threads,
     folder: mkdtempSync(join(CACHE, "bench-")),
     name: runName,
+    postgresUrl: postgres?.url,
   };
   await topics.create(runName);
   try {
+    await postgres?.sql(LATEST_TABLE);
     let lookups: Lookups | undefined;
     const { progress, launchedAtMs, cpuSeconds, peakRssBytes, table } = await observe(SYSTEMS[system], job, {
       whenStarted: producer && pace ? () => producer.produce(topics, runName, pace) : undefined,
@@ -89,11 +94,11 @@ async function runOnce(
       peakRssBytes,
       firstResultMs: progress[0].atMs - launchedAtMs,
       p99Ms: producer ? p99LatencyMs(producer.due, progress) : (lookups?.p99Ms ?? null),
-      digest: system === "fetch" ? undefined : await digestOf(workload, job, table, topics),
+      digest: system === "fetch" ? undefined : await digestOf(workload, job, { table, topics, postgres }),
     };
   } finally {
     rmSync(job.folder, { recursive: true, force: true });
-    await topics.remove([runName]);
+    await Promise.all([topics.remove([runName]), postgres?.stop()]);
   }
 }
 

@@ -2,8 +2,8 @@ import type { TopicKind } from "./data/formats.ts";
 
 export interface Workload {
   readonly topics: readonly TopicKind[];
-  /** Where the result is: the system's own table of hourly totals, a topic, or Parquet files. */
-  readonly result: "table" | "topic" | "files";
+  /** Where the result is: the system's own table of hourly totals, a topic, Parquet files or PostgreSQL. */
+  readonly result: "table" | "topic" | "files" | "postgres";
   readonly systems: readonly string[];
   /** The topic holds this many times the usual number of flights. */
   readonly length?: number;
@@ -28,6 +28,7 @@ export const WORKLOADS: Readonly<Record<string, Workload>> = {
   "stream-join": { topics: ["departures", "arrivals"], result: "topic", systems: ENGINES },
   "changes-inserts": { topics: ["json"], result: "table", systems: ["millrace"] },
   "changes-updates": { topics: ["json"], result: "table", systems: ["millrace"] },
+  "postgres-upserts": { topics: ["json"], result: "postgres", systems: ["millrace", "kafkajs", "psql"], length: 1 / 3 },
   "json-messy-recorded": { topics: ["messy"], result: "table", systems: ["millrace"], length: 3 },
   "json-bad": { topics: ["spoilt"], result: "table", systems: ["millrace"] },
   "json-backlog": { topics: ["json"], result: "table", systems: ["millrace"], copies: 10 },

@@ -1,9 +1,11 @@
 // The loop that a careful Node team writes by hand. It keeps no durable state, so it does less than the engines do.
 import avro from "avsc";
-import kafkajs from "kafkajs";
+import kafkajs, { type KafkaMessage } from "kafkajs";
 import { decompressFrameSync } from "lz4-napi";
+import pg from "pg";
 import { parseDelimited } from "../data/delimited.ts";
 import { AVRO_SCHEMA } from "../data/formats.ts";
+import { KEEP_LATEST, keyCountOf } from "../data/upserts.ts";
 import { currentJob } from "../systems/system.ts";
 import { finishWhenAsked, reportProgress } from "./report.ts";
 
@@ -49,6 +51,28 @@ function avroAdder(): (value: Buffer) => void {
 
 const addRecord = job.workload === "avro-window" ? avroAdder() : job.workload === "custom-udf" ? addDelimited : addJson;
 
+/** One statement for each batch, with an array for each column, which is the quickest form of a multi-row upsert. */
+async function upserter(): Promise<(messages: readonly KafkaMessage[]) => Promise<unknown>> {
+  const client = new pg.Client(job.postgresUrl);
+  await client.connect();
+  const arrays = "$1::bigint[], $2::bigint[], $3::timestamptz[], $4::text[], $5::text[], $6::int[]";
+  const columns = ["id", "ts", "origin", "destination", "delay"];
+  return (messages) => {
+    const latest = new Map<number, Record<string, unknown>>();
+    for (const { value } of messages) {
+      const flight = JSON.parse(String(value));
+      latest.set(flight.id % keyCountOf(job), flight);
+    }
+    const values = columns.map((column) => Array.from(latest.values(), (flight) => flight[column]));
+    return client.query(`INSERT INTO latest SELECT * FROM unnest(${arrays}) ${KEEP_LATEST}`, [
+      [...latest.keys()],
+      ...values,
+    ]);
+  };
+}
+
+const upsert = job.postgresUrl === undefined ? undefined : await upserter();
+
 kafkajs.CompressionCodecs[kafkajs.CompressionTypes.LZ4] = () => ({
   decompress: async (bytes: Buffer) => decompressFrameSync(bytes),
 });
@@ -59,7 +83,8 @@ let done = 0;
 await consumer.run({
   autoCommitInterval: 5000,
   async eachBatch({ batch }) {
-    for (const { value } of batch.messages) if (value !== null) addRecord(value);
+    if (upsert !== undefined) await upsert(batch.messages);
+    else for (const { value } of batch.messages) if (value !== null) addRecord(value);
     done += batch.messages.length;
     reportProgress(done);
   },

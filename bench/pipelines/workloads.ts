@@ -5,6 +5,7 @@ import { type DataFrame, definePipeline, type Session, type SessionOptions, t } 
 import { col, count, expr, from_avro, from_json, sum, window } from "millrace/functions";
 import { Departure } from "../../examples/flights/departure.ts";
 import { parseDelimited } from "../data/delimited.ts";
+import { keyCountOf } from "../data/upserts.ts";
 import { currentJob } from "../systems/system.ts";
 
 const job = currentJob();
@@ -113,6 +114,12 @@ function workload(session: Session) {
       return hourlyOverChanges(session, "id");
     case "changes-updates":
       return hourlyOverChanges(session, `id % ${UPDATED_KEYS}`);
+    case "postgres-upserts":
+      return departures(session)
+        .selectExpr(`id % ${keyCountOf(job)} AS key`, "id", "ts", "origin", "destination", "delay")
+        .applyChanges({ keys: ["key"], sequenceBy: "id" })
+        .writeStream.format("postgres")
+        .options({ url: job.postgresUrl, table: "latest" });
     case "stream-join":
       return streamJoin(session);
     default:

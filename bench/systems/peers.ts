@@ -50,6 +50,7 @@ const nodePeer = (file: string): System => ({
 export const PEERS: Readonly<Record<string, System>> = {
   kafkajs: nodePeer("kafkajs-loop.ts"),
   fetch: nodePeer("bare-fetch.ts"),
+  psql: nodePeer("prepared-files.ts"),
   spark: {
     threads: (cores) => [cores],
     launch(job) {

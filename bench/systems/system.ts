@@ -12,6 +12,8 @@ export interface Job {
   readonly folder: string;
   /** Unique to the run: the name of its consumer group, and of the topic for a "topic" result. */
   readonly name: string;
+  /** For a "postgres" result. */
+  readonly postgresUrl?: string;
 }
 
 export interface Progress {
