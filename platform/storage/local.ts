@@ -5,7 +5,7 @@ import { promisify } from "node:util";
 import { ABANDONED_AFTER_MS, isDraftName, newDraftName, removeAbandonedDrafts } from "./drafts.ts";
 import { errnoOf, fileSystemError, isMissing } from "./local-errors.ts";
 import { byPath, checkedPath, folderPrefix, joinPath, pathNotFound, piecesOf } from "./paths.ts";
-import type { Content, Storage, StoredFile } from "./storage.ts";
+import type { Content, ListingPage, Storage, StoredFile } from "./storage.ts";
 
 const STREAM_PIECE_BYTES = 256 * 1024;
 const MOST_REMEMBERED_FOLDERS = 4096;
@@ -69,16 +69,21 @@ export class LocalStorage implements Storage {
     this.#root = resolve(location);
   }
 
-  async list(folder = "", worthEntering?: (subfolder: string) => boolean): Promise<StoredFile[]> {
+  async list(folder = "", worthEntering?: (subfolder: string) => boolean, page?: ListingPage): Promise<StoredFile[]> {
     const files: StoredFile[] = [];
     const walk = async (prefix: string): Promise<void> => {
       const names = (await this.#ifPresent("list", prefix, (path) => readdir(path))) ?? [];
-      const paths = names.filter((name) => !isDraftName(name)).map((name) => prefix + name);
+      const after = page?.after.slice(prefix.length) ?? "";
+      const wanted = names.filter((name) => name > after && !isDraftName(name));
+      const paths = wanted
+        .sort()
+        .slice(0, page?.most)
+        .map((name) => prefix + name);
       const entries = await Promise.all(paths.map((path) => this.#ifPresent("list", path, (file) => stat(file))));
       for (const [index, entry] of entries.entries()) {
         const path = paths[index];
         if (entry?.isFile()) files.push({ path, sizeBytes: entry.size, modifiedMs: entry.mtimeMs });
-        else if (entry?.isDirectory() && worthEntering?.(path) !== false) await walk(`${path}/`);
+        else if (entry?.isDirectory() && page === undefined && worthEntering?.(path) !== false) await walk(`${path}/`);
       }
     };
     await walk(folderPrefix(folder));

@@ -1,6 +1,6 @@
 import { type Clock, systemClock } from "../clock.ts";
 import { byPath, checkedPath, folderPrefix, joinPath, pathNotFound, piecesOf } from "./paths.ts";
-import type { Content, Storage, StoredFile } from "./storage.ts";
+import type { Content, ListingPage, Storage, StoredFile } from "./storage.ts";
 
 interface MemoryFile {
   readonly bytes: Buffer;
@@ -18,10 +18,13 @@ export class MemoryStorage implements Storage {
     this.#clock = clock;
   }
 
-  async list(folder = ""): Promise<StoredFile[]> {
+  async list(folder = "", _worthEntering?: unknown, page?: ListingPage): Promise<StoredFile[]> {
     const prefix = folderPrefix(folder);
-    const files = [...this.#files].filter(([path]) => path.startsWith(prefix));
-    return files.map(([path, file]) => describe(path, file)).sort(byPath);
+    const files = [...this.#files].filter(([path]) => path.startsWith(prefix) && path > (page?.after ?? ""));
+    return files
+      .map(([path, file]) => describe(path, file))
+      .sort(byPath)
+      .slice(0, page?.most);
   }
 
   async stat(path: string): Promise<StoredFile | undefined> {

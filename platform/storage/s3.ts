@@ -17,7 +17,7 @@ import {
   unless,
 } from "./s3-errors.ts";
 import { checkConditionalWrites, isProbe, type UploadKind } from "./s3-probe.ts";
-import type { Content, Storage, StoredFile } from "./storage.ts";
+import type { Content, ListingPage, Storage, StoredFile } from "./storage.ts";
 
 /** S3 takes at most 10,000 parts, so a file can have 78 GiB. */
 const PART_BYTES = 8 * 1024 * 1024;
@@ -66,15 +66,17 @@ export class S3Storage implements Storage {
     this.#prefix = folderPrefix(folder);
   }
 
-  list(folder = ""): Promise<StoredFile[]> {
+  list(folder = "", _worthEntering?: unknown, page?: ListingPage): Promise<StoredFile[]> {
     return this.#send("list", folderPrefix(folder), async ({ sdk, client }, { Bucket, Key: Prefix }) => {
       const files: StoredFile[] = [];
-      for await (const page of sdk.paginateListObjectsV2({ client }, { Bucket, Prefix })) {
-        for (const { Key = "/", Size = 0, LastModified } of page.Contents ?? []) {
+      const stretch = page && { StartAfter: this.#prefix + page.after, Delimiter: "/" };
+      for await (const reply of sdk.paginateListObjectsV2({ client }, { Bucket, Prefix, ...stretch })) {
+        for (const { Key = "/", Size = 0, LastModified } of reply.Contents ?? []) {
           // Consoles mark a folder with an empty object.
           if (Key.endsWith("/") || isProbe(Key)) continue;
           files.push({ path: Key.slice(this.#prefix.length), sizeBytes: Size, modifiedMs: Number(LastModified) });
         }
+        if (files.length >= (page?.most ?? Number.POSITIVE_INFINITY)) break;
       }
       return files.sort(byPath);
     });

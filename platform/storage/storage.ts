@@ -5,6 +5,13 @@ export interface StoredFile {
   readonly modifiedMs: number;
 }
 
+/** A stretch of the names directly in a folder, in order. */
+export interface ListingPage {
+  /** It starts after this path, which need not exist. */
+  readonly after: string;
+  readonly most?: number;
+}
+
 /** A file's bytes, whole or as they are produced. */
 export type Content = Uint8Array | Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
 
@@ -18,9 +25,10 @@ export interface Storage {
   readonly location: string;
   /**
    * Every file under `folder`, at any depth, sorted by path. A missing folder is empty. `worthEntering` is a hint that
-   * saves a walk through a sub-folder: the files of one that it refuses may be left out.
+   * saves a walk through a sub-folder: the files of one that it refuses may be left out. So may those that
+   * are not on `page`.
    */
-  list(folder?: string, worthEntering?: (subfolder: string) => boolean): Promise<StoredFile[]>;
+  list(folder?: string, worthEntering?: (subfolder: string) => boolean, page?: ListingPage): Promise<StoredFile[]>;
   stat(path: string): Promise<StoredFile | undefined>;
   /** The file, or its bytes from `start` up to `end`; undefined if there is no such file. */
   read(path: string, range?: { readonly start: number; readonly end: number }): Promise<Buffer | undefined>;

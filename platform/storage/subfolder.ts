@@ -8,9 +8,9 @@ export function subfolder(storage: Storage, folder: string): Storage {
   const inner = (file: StoredFile): StoredFile => ({ ...file, path: file.path.slice(prefix.length) });
   return {
     location: joinPath(storage.location, folder),
-    async list(within = "", worthEntering) {
+    async list(within = "", worthEntering, page) {
       const hint = worthEntering && ((path: string) => worthEntering(path.slice(prefix.length)));
-      return (await storage.list(outer(within), hint)).map(inner);
+      return (await storage.list(outer(within), hint, page && { ...page, after: outer(page.after) })).map(inner);
     },
     async stat(path) {
       const file = await storage.stat(outer(path));

@@ -90,6 +90,48 @@ it.each(["before", "after"])("holds each row once when any one change to storage
   }
 });
 
+it("commits while a checkpoint is being written, and waits for it to close", async () => {
+  const storage = subfolder(new MemoryStorage(), "");
+  let release = () => {};
+  const released = new Promise<void>((resolve) => {
+    release = resolve;
+  });
+  const slow: Storage["write"] = async (path, content) => {
+    if (path.includes("checkpoint")) await released;
+    return storage.write(path, content);
+  };
+  const sink = await open({ ...storage, write: slow });
+  for (let id = 0; id < 12; id++) await write(sink, id, [id]);
+  const closed = sink.close?.();
+  expect(await storage.stat("_delta_log/_last_checkpoint")).toBeUndefined();
+  release();
+  await closed;
+  expect(await storage.stat("_delta_log/_last_checkpoint")).toBeDefined();
+});
+
+it("lists the log only from its last checkpoint, unless the hint is of no use", async () => {
+  const storage = subfolder(new MemoryStorage(), "");
+  const first = await open(storage);
+  for (let id = 0; id < 50; id++) await write(first, id, [id]);
+  await first.close?.();
+  const listed: string[] = [];
+  const list: Storage["list"] = async (...args) => {
+    const files = await storage.list(...args);
+    listed.push(...files.map(({ path }) => path));
+    return files;
+  };
+  const second = await open({ ...storage, list });
+  await write(second, 50, [50]);
+  await second.close?.();
+  expect(await idsIn({ ...storage, list })).toHaveLength(51);
+  expect(listed).not.toEqual([]);
+  expect(listed.filter((path) => path < "_delta_log/00000000000000000050")).toEqual([]);
+  for (const hint of ['{"version":7}', '{"version":700}', '{"vers']) {
+    await storage.write("_delta_log/_last_checkpoint", Buffer.from(hint));
+    expect(await idsIn(storage)).toHaveLength(51);
+  }
+});
+
 it("only appends", () => {
   expect(() => deltaSink({ ...REQUEST, outputMode: "update" }, contextOf(new MemoryStorage()))).toThrow(/only appends/);
 });

@@ -136,14 +136,14 @@ describe("what it does not implement", () => {
   });
 
   it.each([
-    ["deletionVectors", listing(["deletionVectors"], ["deletionVectors"])],
-    ["columnMapping", { protocol: { minReaderVersion: 2, minWriterVersion: 5 } }],
+    ["catalogManaged", listing(["catalogManaged"], ["catalogManaged"])],
+    ["reader version 4", { protocol: { minReaderVersion: 4, minWriterVersion: 7 } }],
   ])("stops a read: %s", async (feature, change) => {
     await expect(read(await alteredTable(change)).count()).rejects.toThrow(`it needs ${feature}`);
   });
 
   it.each([
-    ["rowTracking", listing([], ["rowTracking"])],
+    ["icebergCompatV2", listing([], ["icebergCompatV2"])],
     ["checkConstraints", { configuration: { "delta.constraints.small": "id < 1" } }],
   ])("stops only a write: %s", async (feature, change) => {
     const path = await alteredTable(change);
@@ -162,13 +162,18 @@ it("names a missing table, a missing commit and a damaged one", async () => {
   await expect(save("SELECT 3 id", path)).rejects.toThrow(/01\.json is missing/);
 });
 
-it("tidies the log up to the last checkpoint that has outlived the retention", async () => {
-  const path = await alteredTable({ configuration: { "delta.checkpointInterval": "1" } });
+it.each([
+  ["TRUE", /04\.checkpoint/],
+  ["False", /00\.json/],
+  ["no", /00\.json/],
+])("tidies the log up to its last expired checkpoint only if cleanup is on: %s", async (cleanup, first) => {
+  const configuration = { "delta.checkpointInterval": "1", "delta.enableExpiredLogCleanup": cleanup };
+  const path = await alteredTable({ configuration });
   for (let id = 1; id <= 9; id++) {
     await save(`SELECT ${id} id`, path);
     if (id === 4) utimesSync(join(path, commitPath(4).replace("json", "checkpoint.parquet")), 0, 0);
   }
   const [oldest] = await openStorage(path).list("_delta_log");
-  expect(oldest.path).toMatch(/04\.checkpoint/);
+  expect(oldest.path).toMatch(first);
   expect(await read(path).count()).toBe(10);
 });

@@ -39,6 +39,16 @@ export function storageContract(open: () => Storage): void {
     expect(await paths(storage)).toEqual([]);
   });
 
+  it("lists a page of a folder", async () => {
+    const storage = open();
+    for (const path of ["a/1", "a/2.x", "a/3", "a/4", "b/5"]) await storage.write(path, bytes(path));
+    const page = async (after: string, most?: number) =>
+      (await storage.list("a", undefined, { after, most })).map((file) => file.path);
+    expect(await page("a/2")).toEqual(["a/2.x", "a/3", "a/4"]);
+    expect((await page("a/1", 2)).slice(0, 2)).toEqual(["a/2.x", "a/3"]);
+    expect(await page("a/4")).toEqual([]);
+  });
+
   it("lists a folder at any depth, in order, and not its namesakes", async () => {
     const storage = open();
     const all = ["a-b", "a/1", "a/k=é %2F+/2", "a/z", "ab/3"];

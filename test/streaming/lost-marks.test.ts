@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { writeCheckpoint } from "../../engine/connectors/delta/checkpoint.ts";
-import { loadState } from "../../engine/connectors/delta/log.ts";
 import { commitPath } from "../../engine/connectors/delta/log-files.ts";
+import { loadState } from "../../engine/connectors/delta/replay.ts";
 import { decodeFrame, encodeFrame } from "../../engine/streaming/checkpoint/frame.ts";
 import { EmbeddedLog } from "../../entry/testing.ts";
 import type { Storage } from "../../platform/storage/storage.ts";

@@ -7,8 +7,9 @@ import type { BatchWriteRequest, Connector, ConnectorContext } from "../connecto
 import { locationsOf } from "../files/read.ts";
 import { tableOf } from "../files/scan.ts";
 import { alreadyExists } from "../files/write.ts";
-import type { Action } from "./actions.ts";
-import { loadState } from "./log.ts";
+import { type Action, removalOf } from "./actions.ts";
+import { flagProperty } from "./properties.ts";
+import { loadState } from "./replay.ts";
 import { deltaSink } from "./sink.ts";
 import { snapshotOf } from "./snapshot.ts";
 import type { TableState } from "./state.ts";
@@ -26,18 +27,16 @@ async function read(request: ReadRequest, context: ConnectorContext): Promise<Ta
     );
   }
   const storage = context.openStorage(location);
-  const state = await loadState(storage, versionAsOf);
+  const state = await loadState(storage, { version: versionAsOf, skipsTombstones: true });
   return { ...tableOf(`delta ${location}`, snapshotOf(state, storage, context.settings)), id: state.metadata?.id };
 }
 
 /** The old files stay in storage, for readers of earlier versions. */
 function removals(state: TableState, location: string, nowMs: number): Action[] {
-  if (state.property("delta.appendOnly") === "true") {
+  if (flagProperty(state, "delta.appendOnly")) {
     throw new MillraceError("DELTA_CANNOT_MODIFY_APPEND_ONLY", `The Delta table ${location} only allows appends.`);
   }
-  return Array.from(state.files.values(), ({ path }) => ({
-    remove: { path, deletionTimestamp: nowMs, dataChange: true },
-  }));
+  return Array.from(state.files.values(), (file) => ({ remove: removalOf(file, nowMs, true) }));
 }
 
 async function write(rows: AsyncIterable<Batch>, request: BatchWriteRequest, context: ConnectorContext): Promise<void> {
@@ -55,6 +54,7 @@ async function write(rows: AsyncIterable<Batch>, request: BatchWriteRequest, con
     return mode === "overwrite" ? removals(state, location, context.clock.nowMs()) : [];
   };
   await writer.append(rows, { operation: "WRITE", signal, alsoCommit });
+  await writer.log.settled();
 }
 
 export const deltaConnector: Connector = {

@@ -1,49 +1,23 @@
-import { MillraceError, messageOf, OutageError } from "../../../platform/error.ts";
-import { joinPath } from "../../../platform/storage/paths.ts";
+import { OutageError } from "../../../platform/error.ts";
 import type { Storage } from "../../../platform/storage/storage.ts";
 import type { ConnectorContext } from "../connector.ts";
-import { type Action, checkedAction } from "./actions.ts";
-import { readCheckpoint, removeExpiredLog, writeCheckpoint } from "./checkpoint.ts";
-import { commitPath, listLog } from "./log-files.ts";
+import type { Action } from "./actions.ts";
+import { commitInfoFor } from "./commit-info.ts";
+import { commitPath, readCommit } from "./log-files.ts";
+import { LogUpkeep } from "./log-upkeep.ts";
 import { OwnCommits } from "./own-commits.ts";
+import { loadState } from "./replay.ts";
+import { withRowIds } from "./row-tracking.ts";
 import { TableState } from "./state.ts";
 
-const CHECKPOINT_INTERVAL = 10;
-/** Tidying lists the whole log, so it follows only one checkpoint in this many. */
-const CHECKPOINTS_PER_TIDYING = 10;
 const MOST_COMMIT_ATTEMPTS = 100;
-
-export async function readCommit(storage: Storage, version: number): Promise<Action[] | undefined> {
-  const place = joinPath(storage.location, commitPath(version));
-  const lines = (await storage.read(commitPath(version)))?.toString().trim().split(/\s*\n/);
-  return lines?.map((line) => checkedAction(() => JSON.parse(line), place));
-}
-
-/** The state at `version`, or else the latest: that of the last checkpoint, and the commits after it. */
-export async function loadState(storage: Storage, version?: number): Promise<TableState> {
-  const { commits, checkpoints } = await listLog(storage);
-  const latest = Math.max(commits.at(-1)?.version ?? -1, checkpoints.at(-1)?.version ?? -1);
-  const wanted = version ?? latest;
-  const state = new TableState();
-  const checkpoint = checkpoints.findLast((each) => each.version <= wanted);
-  if (checkpoint !== undefined) state.advance(checkpoint.version, await readCheckpoint(storage, checkpoint));
-  while (state.version < wanted && latest >= 0) {
-    const actions = await readCommit(storage, state.version + 1);
-    if (actions === undefined) {
-      const problem = `Version ${wanted} of the Delta table ${storage.location} cannot be read`;
-      if (wanted > latest) throw new MillraceError("DELTA_VERSION_NOT_FOUND", `${problem}: the latest is ${latest}.`);
-      throw new MillraceError("DELTA_LOG_DAMAGED", `${problem}: ${commitPath(state.version + 1)} is missing.`);
-    }
-    state.advance(state.version + 1, actions);
-  }
-  return state;
-}
 
 /** A table's log, which other processes may be adding to. */
 export class DeltaLog {
   readonly storage: Storage;
   readonly ownCommits: OwnCommits;
   readonly #context: ConnectorContext;
+  readonly #upkeep: LogUpkeep;
   #state = new TableState();
   #turn: Promise<unknown> = Promise.resolve();
 
@@ -51,6 +25,7 @@ export class DeltaLog {
     this.storage = storage;
     this.ownCommits = new OwnCommits(storage);
     this.#context = context;
+    this.#upkeep = new LogUpkeep(storage, context);
   }
 
   /** As of the last read. */
@@ -84,15 +59,20 @@ export class DeltaLog {
       await this.ownCommits.check();
       for (let attempt = 0; attempt < MOST_COMMIT_ATTEMPTS; attempt++) {
         const state = await this.#catchUp();
-        const actions = prepare(state);
+        const actions = withRowIds(prepare(state), state);
         if (actions.length === 0) return;
-        if (!(await this.#tryCommit(state.version + 1, operation, actions))) continue;
+        if (!(await this.#tryCommit(state, operation, actions))) continue;
         state.advance(state.version + 1, actions);
-        return this.#checkpointIfDue(state);
+        return this.#upkeep.afterCommit(state);
       }
       const problem = `Other writers got to ${this.storage.location} first ${MOST_COMMIT_ATTEMPTS} times in a row.`;
       throw new OutageError("DELTA_MAX_COMMIT_RETRIES_EXCEEDED", `${problem} Commit less often.`);
     });
+  }
+
+  /** Waits for the checkpoints that commits have started. */
+  settled(): Promise<void> {
+    return this.#upkeep.settled();
   }
 
   #inTurn<T>(work: () => Promise<T>): Promise<T> {
@@ -107,7 +87,7 @@ export class DeltaLog {
       this.#state.version >= 0 && (await this.storage.stat(commitPath(this.#state.version))) !== undefined;
     if (!isKnown) {
       const { tableId } = this;
-      this.#state = await loadState(this.storage);
+      this.#state = await loadState(this.storage, { skipsTombstones: true });
       if (this.tableId !== tableId) this.ownCommits.forget();
     }
     for (const state = this.#state; ; ) {
@@ -117,25 +97,13 @@ export class DeltaLog {
     }
   }
 
-  async #tryCommit(version: number, operation: string, actions: readonly Action[]): Promise<boolean> {
-    const timestamp = this.#context.clock.nowMs();
-    const commitInfo = { timestamp, operation, operationParameters: {}, engineInfo: "Millrace" };
+  async #tryCommit(state: TableState, operation: string, actions: readonly Action[]): Promise<boolean> {
+    const version = state.version + 1;
+    const nowMs = this.#context.clock.nowMs();
+    const commitInfo = await commitInfoFor(this.storage, state, { operation, actions, nowMs });
     const bytes = Buffer.from([{ commitInfo }, ...actions].map((action) => `${JSON.stringify(action)}\n`).join(""));
     const isCreated = await this.storage.create(commitPath(version), bytes);
     if (isCreated) this.ownCommits.add(version, bytes);
     return isCreated;
-  }
-
-  /** The commit stands whatever happens here, and the next checkpoint makes up for this one. */
-  async #checkpointIfDue(state: TableState): Promise<void> {
-    const { clock, logger } = this.#context;
-    const count = state.version / (Number(state.property("delta.checkpointInterval")) || CHECKPOINT_INTERVAL);
-    if (count === 0 || !Number.isInteger(count)) return;
-    try {
-      await writeCheckpoint(this.storage, state, clock.nowMs());
-      if (count % CHECKPOINTS_PER_TIDYING === 0) await removeExpiredLog(this.storage, state, clock.nowMs());
-    } catch (error) {
-      logger.warn({ table: this.storage.location }, `The log was not checkpointed and tidied: ${messageOf(error)}`);
-    }
   }
 }

@@ -1,7 +1,8 @@
 import { OutageError } from "../../../platform/error.ts";
 import type { Hindsight, Landmark, Mark } from "../../streaming/commit/marks.ts";
 import type { Action, Transaction } from "./actions.ts";
-import { type DeltaLog, readCommit } from "./log.ts";
+import type { DeltaLog } from "./log.ts";
+import { readCommit } from "./log-files.ts";
 import type { TableState } from "./state.ts";
 
 /** A mark is a `txn` action. That holds one number, so the mark's other parts are further ones in the same commit. */

@@ -41,7 +41,10 @@ async function openTable(writer: DeltaWriter, { fail }: OpenSinkRequest) {
           "back, or give the query a new checkpointLocation to write them again.",
       );
     },
-    close: async () => clearInterval(timer),
+    async close() {
+      clearInterval(timer);
+      await log.settled();
+    },
   };
 }
 

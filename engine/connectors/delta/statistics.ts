@@ -33,7 +33,7 @@ function textBound(bytes: Buffer, isMax: boolean): string | undefined {
 }
 
 /** Undefined where the log has no way to say it. Timestamps are rounded outward to milliseconds. */
-function boundNode(type: DataType, bound: Integer | Buffer, isMax: boolean): JsonNode | undefined {
+export function boundNode(type: DataType, bound: Integer | Buffer, isMax: boolean): JsonNode | undefined {
   if (Buffer.isBuffer(bound)) return type.kind === "string" ? textBound(bound, isMax) : undefined;
   switch (type.kind) {
     case "boolean":
@@ -63,9 +63,17 @@ function nested(entries: readonly (readonly [path: readonly string[], node: Json
   return object;
 }
 
-export function encodeStatistics(rowCount: number, columns: readonly ColumnStatistics[]): string {
+/** Covers the first columns, and those at the paths in `required`. */
+export function encodeStatistics(
+  rowCount: number,
+  columns: readonly ColumnStatistics[],
+  required: readonly (readonly string[])[],
+): string {
+  const indexed = columns.filter(
+    ({ path }, index) => index < INDEXED_COLUMNS || required.some((each) => each.join(".") === path.join(".")),
+  );
   const section = (name: string, nodeOf: (column: ColumnStatistics) => JsonNode | undefined) =>
-    columns.slice(0, INDEXED_COLUMNS).map((column) => [[name, ...column.path], nodeOf(column)] as const);
+    indexed.map((column) => [[name, ...column.path], nodeOf(column)] as const);
   const statistics = nested([
     [["numRecords"], numberNode(String(rowCount))],
     ...section("minValues", ({ type, bounds }) => bounds && boundNode(type, bounds.min, false)),
@@ -73,6 +81,32 @@ export function encodeStatistics(rowCount: number, columns: readonly ColumnStati
     ...section("nullCount", ({ nullCount }) => numberNode(String(nullCount))),
   ]);
   return printJson(statistics, "exact");
+}
+
+/** Statistics that cannot be read prove nothing, and so are null. */
+export function parseStatistics(text: string): JsonNode {
+  try {
+    return new JsonParser().open(Buffer.from(text)).value() ?? null;
+  } catch {
+    return null;
+  }
+}
+
+/** Reads a part of the statistics as `type`. What does not fit is null, as a bound from before a widening may not. */
+export function statisticReader(type: DataType): (node: JsonNode | undefined) => Value {
+  if (type.kind === "struct") {
+    const readers = type.fields.map((each) => statisticReader(each.type));
+    return (node) =>
+      node instanceof JsonObject ? readers.map((read, i) => read(node.get(type.fields[i].name))) : null;
+  }
+  const convert = converterFor(type, READ_OPTIONS, UTC);
+  return (node) => {
+    try {
+      return node === undefined || node === null ? null : convert(node);
+    } catch {
+      return null;
+    }
+  };
 }
 
 function nodeAt(root: JsonNode | undefined, path: readonly string[]): JsonNode | undefined {
@@ -89,25 +123,26 @@ function typeAt(schema: StructType, path: readonly string[]): DataType | undefin
 export function rangeFromStatistics(text: string, schema: StructType, path: readonly string[]): ValueRange | undefined {
   const type = typeAt(schema, path);
   if (type === undefined || ["struct", "array", "map", "binary"].includes(type.kind)) return undefined;
-  const root = new JsonParser().open(Buffer.from(text)).value();
+  const root = parseStatistics(text);
   const countAt = (...keys: string[]) => {
     const node = nodeAt(root, keys);
     return node instanceof JsonNumber ? Number(node.text) : Number.NaN;
   };
   const boundIn = (section: string): Value => {
-    const node = nodeAt(root, [section, ...path]) ?? null;
-    const isTrusted = node !== null && (type.kind !== "decimal" || type.precision <= TRUSTED_DECIMAL_DIGITS);
-    const value = isTrusted ? converterFor(type, READ_OPTIONS, UTC)(node) : null;
+    const isTrusted = type.kind !== "decimal" || type.precision <= TRUSTED_DECIMAL_DIGITS;
+    const value = isTrusted ? statisticReader(type)(nodeAt(root, [section, ...path])) : null;
     return Number.isNaN(value) ? null : value;
   };
-  let max = boundIn("maxValues");
+  let [min, max] = [boundIn("minValues"), boundIn("maxValues")];
+  // The file may be from when the column was a float, whose shortest text can be above its value.
+  if (type.kind === "double" && min !== null) min = Math.min(min as number, Math.fround(min as number));
   // NaN is greater than every number, and some writers leave it out.
   if (type.kind === "float" || type.kind === "double") max = null;
   if (type.kind.startsWith("timestamp") && max !== null) max = addIntegers(max as Integer, 999);
   const nulls = countAt("nullCount", ...path);
   return {
     type,
-    min: boundIn("minValues"),
+    min,
     max,
     mayHaveNulls: nulls !== 0,
     mayHaveValues: nulls !== countAt("numRecords"),

@@ -4,7 +4,6 @@ import {
   asNullable,
   containsType,
   type DataType,
-  type Field,
   type StructType,
   sameType,
   structType,
@@ -14,6 +13,7 @@ import { toSparkJson } from "../../../schemas/spark-json.ts";
 import { parquetSchema } from "../../formats/parquet/schema.ts";
 import { checkDistinctNames, type Partitioning, partitioningOf } from "../files/column-names.ts";
 import type { Action, Metadata } from "./actions.ts";
+import { ColumnMapping, storedFields, withColumns } from "./column-mapping.ts";
 import { protocolFor, protocolHolds, writableTable } from "./features.ts";
 import type { TableState } from "./state.ts";
 
@@ -29,6 +29,11 @@ export interface Offer {
 export interface Target {
   /** Its schema is the offered one under the table's names, and with the table's nullability. */
   readonly partitioning: Partitioning;
+  /** The same under the names that files and the log have, and the ids of its data columns' fields. */
+  readonly physical: Partitioning;
+  readonly fieldIds: readonly number[];
+  /** The physical paths of the columns that the table is clustered by, which must have statistics. */
+  readonly clusteredBy: readonly (readonly string[])[];
   /** What must be committed first, or with the rows: a new table, or new columns. */
   readonly changes: readonly Action[];
 }
@@ -46,7 +51,19 @@ export function checkOffer({ location, schema, partitionBy }: Offer): void {
   parquetSchema(schema);
 }
 
-function newTable({ schema: offered, partitionBy }: Offer, nowMs: number): Target {
+/** Spark cannot alter a table that has such a name and no column mapping. */
+function checkNewNames(columns: StructType, location: string): void {
+  const unfit = storedFields(toSparkJson(columns)).find(({ name }) => /[ ,;{}()\n\t=]/.test(name));
+  if (unfit === undefined) return;
+  throw new MillraceError(
+    "DELTA_INVALID_CHARACTERS_IN_COLUMN_NAMES",
+    `The Delta table ${location} cannot have a column called \`${unfit.name}\`: a name takes no space, tab, line break ` +
+      "or any of ,;{}()=. Give it an alias, with AS or alias().",
+  );
+}
+
+function newTable({ location, schema: offered, partitionBy }: Offer, nowMs: number): Target {
+  checkNewNames(offered, location);
   const schema = asNullable(offered);
   const partitioning = partitioningOf(schema, partitionBy, false);
   const metaData: Metadata = {
@@ -57,20 +74,20 @@ function newTable({ schema: offered, partitionBy }: Offer, nowMs: number): Targe
     configuration: {},
     createdTime: nowMs,
   };
-  return { partitioning, changes: [{ protocol: protocolFor(schema) }, { metaData }] };
+  const changes = [{ protocol: protocolFor(schema) }, { metaData }];
+  return { partitioning, physical: partitioning, fieldIds: [], clusteredBy: [], changes };
 }
 
-/** Edits the stored JSON, which may have comments on the columns. */
-function withColumns(metadata: Metadata, added: readonly Field[]): Metadata {
-  const stored = JSON.parse(metadata.schemaString);
-  const fields = [...stored.fields, ...(toSparkJson(structType(added)) as typeof stored).fields];
-  return { ...metadata, schemaString: JSON.stringify({ ...stored, fields }) };
+/** Spark gives each column as a path, and the protocol's text as a name. */
+function clusteringOf(state: TableState): string[][] {
+  const { clusteringColumns = [] } = JSON.parse(state.domains.get("delta.clustering")?.configuration ?? "{}");
+  return clusteringColumns.map((column: string | string[]) => [column].flat());
 }
 
 /** Throws unless the rows fit the table, matching columns by name. */
 export function targetFor(offer: Offer, state: TableState, nowMs: number): Target {
   if (state.version < 0) return newTable(offer, nowMs);
-  const { protocol, metadata, schema } = writableTable(state, offer.location);
+  const { protocol, metadata, schema, mapping: before } = writableTable(state, offer.location, offer.schema);
   const mismatch = (problem: string) =>
     new MillraceError("DELTA_METADATA_MISMATCH", `The Delta table ${offer.location} ${problem}`);
   const [partitionedBy, asked] = [metadata.partitionColumns, offer.partitionBy].map((names) => names.join(", "));
@@ -94,8 +111,16 @@ export function targetFor(offer: Offer, state: TableState, nowMs: number): Targe
   }
   if (!protocolHolds(protocol, structType(added)))
     throw mismatch("was made without TIMESTAMP_NTZ. Cast such columns to TIMESTAMP.");
+  if (before.mode === "none") checkNewNames(structType(added), offer.location);
+  const metaData = added.length > 0 ? withColumns(metadata, before.mode, structType(added)) : undefined;
+  const mapping = metaData ? new ColumnMapping(before.mode, metaData.schemaString, offer.location) : before;
+  const partitioning = partitioningOf(structType(fields), metadata.partitionColumns, false);
+  const { schema: whole, dataSchema } = partitioning;
   return {
-    partitioning: partitioningOf(structType(fields), metadata.partitionColumns, false),
-    changes: added.length > 0 ? [{ metaData: withColumns(metadata, added) }] : [],
+    partitioning,
+    physical: { ...partitioning, schema: mapping.physical(whole), dataSchema: mapping.physical(dataSchema) },
+    fieldIds: mapping.fieldIds(dataSchema),
+    clusteredBy: clusteringOf(state),
+    changes: metaData ? [{ metaData }] : [],
   };
 }

@@ -6,8 +6,8 @@ import { isNullAt } from "../../columns/bitmap.ts";
 import type { Column } from "../../columns/column.ts";
 import { textWriter } from "../../functions/cast/to-text.ts";
 import type { Refusals } from "../../streaming/commit/sink.ts";
-import type { Partitioning } from "../files/column-names.ts";
 import { partitionFolder } from "../files/partition-paths.ts";
+import type { Target } from "./target.ts";
 
 /** File systems take no longer name, and S3 no path of over 1,024 bytes. */
 const MOST_LOCAL_FOLDER_BYTES = 255;
@@ -18,12 +18,17 @@ const MOST_ESCAPED_BYTES = 3;
 type Found = Map<number, MillraceError>;
 
 /** The rows that break a rule of the table or of its storage. */
-export function unfitRows(batch: Batch, partitioning: Partitioning, location: string, settings: SqlSettings): Refusals {
+export function unfitRows(
+  batch: Batch,
+  { partitioning, physical }: Target,
+  location: string,
+  settings: SqlSettings,
+): Refusals {
   const found: Found = new Map();
   const { fields } = partitioning.schema;
   findNulls(fields, batch.columns, location, found);
   for (const index of partitioning.partitionColumns)
-    findLongFolders(fields[index], batch.columns[index], location, settings, found);
+    findLongFolders(fields[index], physical.schema.fields[index].name, batch.columns[index], location, settings, found);
   return found;
 }
 
@@ -53,6 +58,7 @@ function findNulls(
 
 function findLongFolders(
   { name, type }: Field,
+  physicalName: string,
   column: Column,
   location: string,
   settings: SqlSettings,
@@ -62,10 +68,10 @@ function findLongFolders(
   const limit = location.startsWith("s3://")
     ? MOST_S3_FOLDER_BYTES - Buffer.byteLength(location)
     : MOST_LOCAL_FOLDER_BYTES;
-  const surelyFits = (limit - Buffer.byteLength(partitionFolder(name, "x"))) / MOST_ESCAPED_BYTES;
+  const surelyFits = (limit - Buffer.byteLength(partitionFolder(physicalName, "x"))) / MOST_ESCAPED_BYTES;
   for (let row = 0; row < column.length; row++) {
     if (column.ends[row] - column.starts[row] <= surelyFits || isNullAt(column.validity, row)) continue;
-    const bytes = Buffer.byteLength(partitionFolder(name, textWriter(type, settings)(column.get(row))));
+    const bytes = Buffer.byteLength(partitionFolder(physicalName, textWriter(type, settings)(column.get(row))));
     if (bytes <= limit) continue;
     const problem = `A row's \`${name}\` makes a folder name of ${bytes} bytes, and the Delta table ${location} can have ${limit}.`;
     found.set(

@@ -12,7 +12,8 @@ import type { Refusals } from "../../streaming/commit/sink.ts";
 import type { ConnectorContext, WriteRequest } from "../connector.ts";
 import { parquetCompressionOption, parquetEncoding } from "../files/parquet.ts";
 import { discardFiles, writeParts } from "../files/part-writer.ts";
-import { type Action, type AddFile, encodeFilePath } from "./actions.ts";
+import type { Action, AddFile } from "./actions.ts";
+import { encodeFilePath } from "./file-paths.ts";
 import { DeltaLog } from "./log.ts";
 import { type Move, moveActions } from "./marks.ts";
 import type { TableState } from "./state.ts";
@@ -45,8 +46,8 @@ function partitionText(value: Value, { type }: Field, settings: SqlSettings): st
   return textWriter(type, { ...settings, ansi: true })(value) || null;
 }
 
-function layoutText({ partitioning }: Target): string {
-  return `${partitioning.schema} ${partitioning.partitionColumns}`;
+function layoutText({ partitioning, physical, fieldIds }: Target): string {
+  return `${partitioning.schema} ${partitioning.partitionColumns} ${physical.schema} ${fieldIds}`;
 }
 
 /** Adds rows of one schema to a table. Data files come first, and nobody sees them until one commit names them all. */
@@ -76,8 +77,7 @@ export class DeltaWriter {
 
   /** The rows that the table cannot take, as it was when the running `append` began. */
   screen(batch: Batch): Refusals {
-    const { partitioning } = this.#target as Target;
-    return unfitRows(batch, partitioning, this.#offer.location, this.#context.settings);
+    return unfitRows(batch, this.#target as Target, this.#offer.location, this.#context.settings);
   }
 
   /** Returns whether it committed. */
@@ -118,19 +118,20 @@ export class DeltaWriter {
 
   async #writeFiles(
     rows: AsyncIterable<Batch>,
-    { partitioning }: Target,
+    target: Target,
     signal: AbortSignal,
   ): Promise<{ path: string; add: AddFile }[]> {
     const { settings, clock } = this.#context;
     const { storage } = this.log;
+    const { physical: partitioning, fieldIds, clusteredBy } = target;
     const { fields } = partitioning.schema;
     async function* checked(): AsyncIterable<Batch> {
       for await (const batch of rows) {
-        for (const error of unfitRows(batch, partitioning, storage.location, settings).values()) throw error;
+        for (const error of unfitRows(batch, target, storage.location, settings).values()) throw error;
         yield batch;
       }
     }
-    const encoding = parquetEncoding(partitioning.dataSchema, this.#compression);
+    const encoding = parquetEncoding(partitioning.dataSchema, this.#compression, fieldIds);
     const parts = await writeParts(checked(), { storage, partitioning, encoding, settings, signal });
     const columns = partitioning.partitionColumns.map((index) => fields[index]);
     return parts.map(({ path, partition, sizeBytes, rowCount, encoder }) => ({
@@ -143,7 +144,7 @@ export class DeltaWriter {
         size: sizeBytes,
         modificationTime: clock.nowMs(),
         dataChange: true,
-        stats: encodeStatistics(rowCount, encoder.statistics),
+        stats: encodeStatistics(rowCount, encoder.statistics, clusteredBy),
       },
     }));
   }

@@ -23,23 +23,27 @@ const ROW_GROUP_BYTES = 16 * 1024 * 1024;
 export const parquetCompressionOption = option.choice(...PARQUET_COMPRESSIONS).default("snappy");
 
 /** Only reading needs apache-arrow and parquet-wasm, so a process that only writes never loads them. */
-export async function openParquet(file: DataFile): Promise<ParquetFile> {
-  return (await import("../../formats/parquet/file.ts")).ParquetFile.open(file.storage, file);
+export async function openParquet(file: DataFile, byFieldIds = false): Promise<ParquetFile> {
+  return (await import("../../formats/parquet/file.ts")).ParquetFile.open(file.storage, file, byFieldIds);
 }
 
-export function parquetScanner(kept: StructType, caseSensitive: boolean): FileScanner {
+function parquetScanner(kept: StructType, caseSensitive: boolean): FileScanner {
   return async function* (file) {
     yield* (await openParquet(file)).scan(kept, caseSensitive);
   };
 }
 
-export function parquetEncoding(schema: StructType, compression: ParquetCompression): FileEncoding<ParquetEncoder> {
+export function parquetEncoding(
+  schema: StructType,
+  compression: ParquetCompression,
+  fieldIds?: readonly number[],
+): FileEncoding<ParquetEncoder> {
   parquetSchema(schema);
   const codec = pageCodec(compression);
   return {
     extension: codec.extension,
     flushBytes: ROW_GROUP_BYTES,
-    createEncoder: () => new ParquetEncoder(schema, codec),
+    createEncoder: () => new ParquetEncoder(schema, codec, fieldIds),
   };
 }
 

@@ -52,6 +52,21 @@ function atomicConformer(from: DataType, to: DataType): Conformer | undefined {
   };
 }
 
+/** The column as `type`, which differs from its own only in the names of fields. */
+export function withFieldNames(column: Column, type: DataType): Column {
+  const { length, validity } = column;
+  if (column.layout === "struct" && type.kind === "struct") {
+    const children = column.children.map((child, index) => withFieldNames(child, type.fields[index].type));
+    return new StructColumn(type, length, validity, children);
+  }
+  if (column.layout === "list" && type.kind === "array") {
+    return new ListColumn(type, length, validity, column.offsets, withFieldNames(column.elements, type.element));
+  }
+  if (column.layout !== "map" || type.kind !== "map") return column;
+  const [keys, values] = [withFieldNames(column.keys, type.key), withFieldNames(column.values, type.value)];
+  return new MapColumn(type, length, validity, column.offsets, keys, values);
+}
+
 /** Matches struct fields by name, fills missing ones with null and widens numbers. Undefined if a value could be lost. */
 export function conformer(from: DataType, to: DataType, caseSensitive: boolean): Conformer | undefined {
   if (sameType(from, to)) return (column) => column;

@@ -30,10 +30,10 @@ export class ParquetEncoder {
   #pendingRows = 0;
   #offset = 0;
 
-  constructor(schema: StructType, codec: PageCodec) {
+  constructor(schema: StructType, codec: PageCodec, fieldIds?: readonly number[]) {
     this.#schema = schema;
     this.#codec = codec;
-    this.#layout = parquetSchema(schema);
+    this.#layout = parquetSchema(schema, fieldIds);
     this.#totals = this.#layout.leaves.map(({ path, type }) => ({ path, type, nullCount: 0, bounds: undefined }));
   }
 

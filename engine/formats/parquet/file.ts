@@ -13,6 +13,7 @@ import type { ByteWriter } from "../byte-writer.ts";
 import { newByteWriter, writeSpan } from "./bytes.ts";
 import { conformer } from "./conform.ts";
 import * as parquet from "./metadata.ts";
+import { nameForFieldId } from "./schema.ts";
 import { decodeThrift } from "./thrift.ts";
 import { arrowFieldsOf, decodeRows, decodingSchema, isLeaf } from "./wasm.ts";
 
@@ -86,7 +87,12 @@ export class ParquetFile {
   readonly #arrowFields: readonly ArrowField[];
   readonly #declared: readonly types.Field[];
 
-  static async open(storage: Storage, { path, sizeBytes }: Omit<StoredFile, "modifiedMs">): Promise<ParquetFile> {
+  /** With `byFieldIds`, a field that has an id goes by `nameForFieldId`. */
+  static async open(
+    storage: Storage,
+    { path, sizeBytes }: Omit<StoredFile, "modifiedMs">,
+    byFieldIds = false,
+  ): Promise<ParquetFile> {
     const location = joinPath(storage.location, path);
     const fetch: ReadRange = async (start, end) => {
       if (start < 0 || end < start || end > sizeBytes) throw unreadable(location, "its footer points outside it");
@@ -105,15 +111,21 @@ export class ParquetFile {
       throw unreadable(location, "it does not end with PAR1, so it has another format or was cut short");
     }
     const footer = await read(sizeBytes - 8 - tail.readUInt32LE(tail.length - 8), sizeBytes - 8);
-    return decoding(location, "its footer", () => new ParquetFile(location, read, footer));
+    return decoding(location, "its footer", () => new ParquetFile(location, read, footer, byFieldIds));
   }
 
-  private constructor(location: string, read: ReadRange, footer: Buffer) {
+  private constructor(location: string, read: ReadRange, footer: Buffer, byFieldIds: boolean) {
     this.#location = location;
     this.#read = read;
     this.#metadata = decodeThrift(parquet.fileMetadata, footer);
-    this.#columns = topLevelColumns(this.#metadata.schema);
-    this.#arrowFields = arrowFieldsOf(this.#metadata.schema);
+    if (byFieldIds && this.#metadata.schema.every(({ fieldId }) => fieldId === undefined)) {
+      throw unreadable(location, "its table finds columns by their field ids, and it has none");
+    }
+    const elements = this.#metadata.schema.map(({ fieldId, ...element }) =>
+      byFieldIds && fieldId !== undefined ? { ...element, name: nameForFieldId(fieldId) } : element,
+    );
+    this.#columns = topLevelColumns(elements);
+    this.#arrowFields = arrowFieldsOf(elements);
     this.#declared = declaredColumns(this.#metadata);
   }
 
@@ -122,14 +134,21 @@ export class ParquetFile {
     return types.structType(this.#columns.map((_, index) => this.#field(index)));
   }
 
-  /** The rows as `wanted`, whose fields are found by name. Those that the file lacks are null. */
-  async *scan(wanted: types.StructType, caseSensitive: boolean): AsyncIterable<Batch> {
+  /**
+   * The rows as `wanted`, whose fields are found by name. Those that the file lacks are null. `skipsNullGroups` leaves
+   * out the row groups whose statistics show that the wanted columns hold no value.
+   */
+  async *scan(
+    wanted: types.StructType,
+    caseSensitive: boolean,
+    { skipsNullGroups = false } = {},
+  ): AsyncIterable<Batch> {
     const found = wanted.fields.map((each) => findField(this.#columns, each.name, caseSensitive));
     const indexes = [...new Set(found)].filter((index) => index >= 0);
     const stored = types.structType(indexes.map((index) => this.#field(index)));
     const conform = conformer(stored, wanted, caseSensitive);
     if (conform === undefined) throw this.#mismatch(wanted, found, caseSensitive);
-    for await (const { length, columns } of this.#scanStored(indexes, stored)) {
+    for await (const { length, columns } of this.#scanStored(indexes, stored, skipsNullGroups)) {
       yield { length, columns: (conform(new StructColumn(stored, length, null, columns)) as StructColumn).children };
     }
   }
@@ -158,7 +177,11 @@ export class ParquetFile {
     );
   }
 
-  async *#scanStored(indexes: readonly number[], stored: types.StructType): AsyncIterable<Batch> {
+  async *#scanStored(
+    indexes: readonly number[],
+    stored: types.StructType,
+    skipsNullGroups: boolean,
+  ): AsyncIterable<Batch> {
     const columns = indexes.map((index) => this.#columns[index]);
     const root = { name: "schema", childCount: columns.length };
     const schema = decodingSchema([root, ...columns.flatMap((each) => each.elements)]);
@@ -174,6 +197,8 @@ export class ParquetFile {
         continue;
       }
       const chunks = columns.flatMap((each) => group.columns.slice(each.firstChunk, each.firstChunk + each.chunkCount));
+      if (skipsNullGroups && chunks.every(({ metadata }) => metadata.statistics?.nullCount === metadata.valueCount))
+        continue;
       const file = await this.#excerpt(schema, { ...group, columns: chunks }, buffer);
       const rowBytes = chunks.reduce((bytes, { metadata }) => bytes + metadata.uncompressedBytes, 1) / rowCount;
       const usualRows = Math.ceil(Math.max(Math.min(SLICE_ROWS, SLICE_BYTES / rowBytes), rowCount / MOST_SLICES));

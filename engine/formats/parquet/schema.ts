@@ -68,10 +68,30 @@ function leafAnnotation(type: DataType): Annotation | undefined {
   }
 }
 
-/** The Parquet schema that Spark would write, with everything optional but the keys of maps, and its leaves. */
-export function parquetSchema(schema: StructType): { elements: SchemaElement[]; leaves: Leaf[] } {
+/** What a field is called in a file that is opened by its field ids. */
+export function nameForFieldId(id: number): string {
+  return `field id ${id}`;
+}
+
+/**
+ * The Parquet schema that Spark would write, with everything optional but the keys of maps, and its leaves. `fieldIds`
+ * go to the columns and the fields of structs, each before those inside it.
+ */
+export function parquetSchema(
+  schema: StructType,
+  fieldIds: readonly number[] = [],
+): { elements: SchemaElement[]; leaves: Leaf[] } {
   const elements: SchemaElement[] = [{ name: "spark_schema", childCount: schema.fields.length }];
   const leaves: Leaf[] = [];
+  let fieldCount = 0;
+
+  function addFields(parent: Place, { fields }: StructType): void {
+    for (const { name, type } of fields) {
+      const [index, fieldId] = [elements.length, fieldIds[fieldCount++]];
+      add(parent, name, type);
+      if (fieldId !== undefined) elements[index] = { ...elements[index], fieldId };
+    }
+  }
 
   function enter(parent: Place, name: string, repetition: number, annotation: Annotation): Place {
     elements.push({ name, repetition, ...annotation });
@@ -85,8 +105,7 @@ export function parquetSchema(schema: StructType): { elements: SchemaElement[]; 
   function add(parent: Place, name: string, type: DataType, repetition = REPETITION.optional): void {
     const group = (annotation: Annotation) => enter(parent, name, repetition, annotation);
     if (type.kind === "struct" && type.fields.length > 0) {
-      const struct = group({ childCount: type.fields.length });
-      for (const each of type.fields) add(struct, each.name, each.type);
+      addFields(group({ childCount: type.fields.length }), type);
     } else if (type.kind === "array") {
       const list = group({ childCount: 1, convertedType: CONVERTED.list, logicalType: { list: {} } });
       add(enter(list, "list", REPETITION.repeated, { childCount: 1 }), "element", type.element);
@@ -107,6 +126,6 @@ export function parquetSchema(schema: StructType): { elements: SchemaElement[]; 
     }
   }
 
-  for (const each of schema.fields) add({ path: [], definition: 0, repetition: 0 }, each.name, each.type);
+  addFields({ path: [], definition: 0, repetition: 0 }, schema);
   return { elements, leaves };
 }
