@@ -1,6 +1,8 @@
 import { expect, it } from "vitest";
 import { type Batch, batchOf } from "../../engine/columns/batch.ts";
 import type { ConnectorContext } from "../../engine/connectors/connector.ts";
+import { commitPath } from "../../engine/connectors/delta/log-files.ts";
+import { loadState } from "../../engine/connectors/delta/replay.ts";
 import { deltaSink } from "../../engine/connectors/delta/sink.ts";
 import type { Sink } from "../../engine/streaming/commit/sink.ts";
 import { Session } from "../../entry/index.ts";
@@ -107,6 +109,24 @@ it("commits while a checkpoint is being written, and waits for it to close", asy
   release();
   await closed;
   expect(await storage.stat("_delta_log/_last_checkpoint")).toBeDefined();
+});
+
+it("has written a large table's last due checkpoint, with all its tombstones, when it closes", async () => {
+  const storage = new MemoryStorage();
+  await (await open(storage)).close?.();
+  const removal = (path: number) => ({ remove: { path: `${path}`, deletionTimestamp: Date.now(), dataChange: true } });
+  const removals = Array.from({ length: 2000 }, (_, path) => JSON.stringify(removal(path)));
+  await storage.write(commitPath(1), Buffer.from(removals.join("\n")));
+  for (const [first, end] of [
+    [0, 19],
+    [19, 39],
+  ]) {
+    const sink = await open(storage);
+    for (let id = first; id < end; id++) await write(sink, id, [id]);
+    await sink.close?.();
+  }
+  expect(JSON.parse(String(await storage.read("_delta_log/_last_checkpoint"))).version).toBe(40);
+  expect((await loadState(storage)).tombstones.size).toBe(2000);
 });
 
 it("lists the log only from its last checkpoint, unless the hint is of no use", async () => {

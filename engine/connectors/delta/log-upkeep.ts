@@ -1,4 +1,4 @@
-import { setImmediate } from "node:timers/promises";
+import { setImmediate, setTimeout } from "node:timers/promises";
 import { messageOf } from "../../../platform/error.ts";
 import type { Storage } from "../../../platform/storage/storage.ts";
 import type { ConnectorContext } from "../connector.ts";
@@ -11,6 +11,9 @@ import type { TableState } from "./state.ts";
 const CHECKPOINT_INTERVAL = 10;
 const CHECKPOINTS_PER_TIDYING = 10;
 const PAGE_FILES = 1000;
+/** A large checkpoint is followed by a rest of some ten times its cost, so that quick commits keep the processor. */
+const LARGE_CHECKPOINT_FILES = 1000;
+const REST_MS_PER_FILE = 0.2;
 
 /** The start of the log, up to the first page on which nothing has expired. */
 async function oldestFiles(storage: Storage, expiredBeforeMs: number): Promise<LogFile[]> {
@@ -40,7 +43,8 @@ export class LogUpkeep {
   readonly #storage: Storage;
   readonly #context: ConnectorContext;
   #running: Promise<void> | undefined;
-  /** Checkpoints that fall due while one is being written become one, of the state as it is by then. */
+  #hurry = new AbortController();
+  /** Checkpoints that fall due during another, or the rest after it, become one, of the state as it is by then. */
   #due: { state: TableState; tidies: boolean } | undefined;
 
   constructor(storage: Storage, context: ConnectorContext) {
@@ -61,7 +65,9 @@ export class LogUpkeep {
 
   /** Resolves when nothing is due or under way. */
   async settled(): Promise<void> {
+    this.#hurry.abort();
     await this.#running;
+    this.#hurry = new AbortController();
   }
 
   async #run(): Promise<void> {
@@ -69,6 +75,7 @@ export class LogUpkeep {
     for (let due = this.#due; due !== undefined; due = this.#due) {
       this.#due = undefined;
       await this.#checkpoint(due.state, due.tidies).catch((error) => this.#warn(error));
+      await this.#restAfter(due.state);
     }
     this.#running = undefined;
   }
@@ -78,6 +85,12 @@ export class LogUpkeep {
     if (!state.hasAllTombstones) state.completeTombstones(await loadState(this.#storage, { version: state.version }));
     await writeCheckpoint(this.#storage, state, clock.nowMs(), settings);
     if (tidies) await removeExpiredLog(this.#storage, state, clock.nowMs());
+  }
+
+  async #restAfter({ files, tombstones }: TableState): Promise<void> {
+    const count = files.size + tombstones.size;
+    if (count < LARGE_CHECKPOINT_FILES) return;
+    await setTimeout(count * REST_MS_PER_FILE, undefined, { signal: this.#hurry.signal, ref: false }).catch(() => {});
   }
 
   #warn(error: unknown): void {
