@@ -94,7 +94,7 @@ describe.runIf(canRunPostgres)("the postgres sink", () => {
       { id: 2, v: 3 },
       { id: 1, v: 4 },
     ];
-    expect(await apply(changes, "id, v, note")).toEqual(["1 4 seen", "2 3 new"]);
+    expect(await apply(changes, "id, v, note, serial")).toEqual(["1 4 seen 1", "2 3 new 2"]);
   });
 
   it("updates and deletes in a database that publishes all its tables", async () => {
@@ -166,7 +166,7 @@ describe.runIf(canRunPostgres)("the postgres sink", () => {
 
   it("keeps no old version of a refused row, and takes back a refused row without a second fault", async () => {
     const { apply, causes } = await sink("SELECT s, sum(v) v FROM t GROUP BY s", {
-      columns: "(s text UNIQUE, v smallint)",
+      columns: "(s text PRIMARY KEY, v smallint)",
       deadLetterTopic: "dead",
     });
     expect(
@@ -274,6 +274,7 @@ describe.runIf(canRunPostgres)("the postgres sink", () => {
     const DATABASE_URL = server.url.replace("postgres@", "postgres:hunter2@");
     const env = { DATABASE_URL, MILLRACE_BROKERS: brokers, MILLRACE_DATA_DIR: folder, MILLRACE_LOG_LEVEL: "debug" };
     const service = await startService(["run", join(folder, "pipeline.ts")], { env });
+    onTestFinished(() => service.stop());
     const shows = (...rows: string[]) =>
       eventually(async () => expect(await rowsIn(server, "TABLE countries")).toEqual(rows));
     await shows("NZ 1", "PT 2");

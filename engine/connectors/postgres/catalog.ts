@@ -22,17 +22,12 @@ export interface TableColumn {
   readonly isGenerated: boolean;
 }
 
-/** A unique index that an upsert can go by. */
-export interface UniqueKey {
-  readonly columns: readonly string[];
-  readonly nullsAreEqual: boolean;
-}
-
 export interface TableFacts {
   readonly schema: string;
   readonly name: string;
   readonly columns: readonly TableColumn[];
-  readonly uniqueKeys: readonly UniqueKey[];
+  /** The columns of each unique index that covers all rows. */
+  readonly uniqueKeys: readonly (readonly string[])[];
   /** The columns of each constraint and index, by its name. */
   readonly constraints: Readonly<Record<string, readonly string[]>>;
   /** Row security does not allow COPY. */
@@ -73,11 +68,9 @@ const DESCRIBE = `
       JOIN pg_type e ON e.oid = CASE WHEN t.typcategory = 'A' THEN t.typelem ELSE t.oid END
       ORDER BY a.attnum),
     'uniqueKeys', ARRAY(
-      SELECT json_build_object(
-        'columns', ${INDEX_COLUMNS},
-        'nullsAreEqual', coalesce((to_jsonb(i) ->> 'indnullsnotdistinct')::boolean, false))
+      SELECT to_json(${INDEX_COLUMNS})
       FROM pg_index i
-      WHERE indrelid = c.oid AND indisunique AND indisvalid AND indimmediate AND indpred IS NULL AND indexprs IS NULL
+      WHERE indrelid = c.oid AND indisunique AND indisvalid AND indpred IS NULL AND indexprs IS NULL
       ORDER BY indisprimary DESC),
     'constraints', (
       SELECT coalesce(json_object_agg(name, columns), '{}') FROM (

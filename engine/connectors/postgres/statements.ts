@@ -1,6 +1,7 @@
 import { quoted } from "./address.ts";
 import type { Connection, TextRow } from "./connection.ts";
 import type { Target } from "./target.ts";
+import { arrayText } from "./to-text.ts";
 
 /** A batch's values as the server takes them: the texts of each column. */
 export type Texts = readonly TextRow[];
@@ -8,11 +9,17 @@ export type Texts = readonly TextRow[];
 /** Changes the table by some of a batch's rows, or throws and leaves the transaction failed. */
 export type Change = (texts: Texts, rows: readonly number[]) => Promise<unknown>;
 
-const COPY_SPECIAL = /[\\\t\n\r]/g;
+/** Other types go as text, and are cast from that. */
+const PARSED_AT_ONCE = new Set("bool int2 int4 int8 float4 float8 numeric date timestamp timestamptz uuid".split(" "));
+
+const COPY_SPECIAL = /[\\\t\n\r]/;
 const COPY_ESCAPES: Readonly<Record<string, string>> = { "\\": "\\\\", "\t": "\\t", "\n": "\\n", "\r": "\\r" };
 
 function copyText(text: string | null): string {
-  return text === null ? "\\N" : text.replace(COPY_SPECIAL, (character) => COPY_ESCAPES[character]);
+  if (text === null) return "\\N";
+  return COPY_SPECIAL.test(text)
+    ? text.replace(new RegExp(COPY_SPECIAL, "g"), (special) => COPY_ESCAPES[special])
+    : text;
 }
 
 /** The ways to change one table. Values travel as COPY data or as parameters, one array for each column. */
@@ -31,42 +38,58 @@ export class Statements {
 
   /** `columns` may leave some out. */
   copy(texts: Texts, rows: readonly number[], columns = this.#all): Promise<void> {
-    const lines = rows.map((row) => `${columns.map((column) => copyText(texts[column][row])).join("\t")}\n`);
+    let lines = "";
+    for (const row of rows) {
+      for (let place = 0; place < columns.length; place++)
+        lines += copyText(texts[columns[place]][row]) + (place < columns.length - 1 ? "\t" : "\n");
+    }
     const names = columns.map((column) => this.#names[column]);
-    return this.#connection.copy(`COPY ${this.#target.sqlName} (${names}) FROM STDIN`, lines.join(""));
+    return this.#connection.copy(`COPY ${this.#target.sqlName} (${names}) FROM STDIN`, lines);
   }
 
   readonly append: Change = (texts, rows) =>
     this.#target.facts.takesCopy ? this.copy(texts, rows) : this.#run(this.#insert(), texts, rows, this.#all);
 
-  /** No two of the rows may have one key. */
-  readonly upsert: Change = (texts, rows) => {
-    const { keyColumns = [] } = this.#target;
-    if (keyColumns.length === 0) return this.deleteAll().then(() => this.append(texts, rows));
-    const others = this.#names.filter((_, column) => !keyColumns.includes(column));
-    const action = others.length === 0 ? "NOTHING" : `UPDATE SET ${others.map((name) => `${name} = excluded.${name}`)}`;
-    const key = keyColumns.map((column) => this.#names[column]);
-    return this.#run(`${this.#insert()} ON CONFLICT (${key}) DO ${action}`, texts, rows, this.#all);
+  /**
+   * No two of the rows may have one key. An update and then a copy of the rest take less time than ON CONFLICT, which
+   * would also use up a sequence's values on rows that it only updates.
+   */
+  readonly upsert: Change = async (texts, rows) => {
+    const { keyColumns = [], sqlName } = this.#target;
+    const others = this.#all.filter((column) => !keyColumns.includes(column));
+    const assignments = others.map((column) => `${this.#names[column]} = ${this.#given(column)}`);
+    const found = new Set<number>();
+    for (const { group, sameKey } of this.#byNulls(texts, rows)) {
+      const source = this.#source(this.#all);
+      const matches =
+        others.length > 0
+          ? `UPDATE ${sqlName} t SET ${assignments} FROM ${source} WHERE ${sameKey} RETURNING given.place`
+          : `SELECT given.place FROM ${sqlName} t, ${source} WHERE ${sameKey}`;
+      const [[places]] = await this.#run(
+        `WITH m AS (${matches}) SELECT json_agg(place) FROM m`,
+        texts,
+        group,
+        this.#all,
+      );
+      for (const place of JSON.parse(places ?? "[]")) found.add(group[place - 1]);
+    }
+    if (found.size < rows.length)
+      await this.append(
+        texts,
+        rows.filter((row) => !found.has(row)),
+      );
   };
 
-  /** No index serves IS NOT DISTINCT FROM, so keys that have their nulls in the same places go together. */
   readonly deleteKeys: Change = async (texts, rows) => {
     const { keyColumns = [], sqlName } = this.#target;
     if (keyColumns.length === 0) return this.deleteAll();
-    const groups = new Map<string, number[]>();
-    for (const row of rows) {
-      const nulls = keyColumns.filter((column) => texts[column][row] === null).join();
-      groups.get(nulls)?.push(row) ?? groups.set(nulls, [row]);
-    }
-    for (const group of groups.values()) {
-      const tests = keyColumns.map((column) =>
-        texts[column][group[0]] === null
-          ? `t.${this.#names[column]} IS NULL`
-          : `t.${this.#names[column]} = ${this.#given(column)}`,
+    for (const { group, sameKey } of this.#byNulls(texts, rows))
+      await this.#run(
+        `DELETE FROM ${sqlName} t USING ${this.#source(keyColumns)} WHERE ${sameKey}`,
+        texts,
+        group,
+        keyColumns,
       );
-      const statement = `DELETE FROM ${sqlName} t USING ${this.#source(keyColumns)} WHERE ${tests.join(" AND ")}`;
-      await this.#run(statement, texts, group, keyColumns);
-    }
   };
 
   /** Deletes one equal row for each given one. Rows are compared as text, since not every type has an equality. */
@@ -96,16 +119,39 @@ export class Statements {
     return `INSERT INTO ${this.#target.sqlName} (${this.#names}) OVERRIDING SYSTEM VALUE SELECT ${values} FROM ${this.#source(this.#all)}`;
   }
 
+  /** No index serves IS NOT DISTINCT FROM, so keys that have their nulls in the same places go together. */
+  #byNulls(texts: Texts, rows: readonly number[]): { group: number[]; sameKey: string }[] {
+    const { keyColumns = [] } = this.#target;
+    const groups = new Map<string, number[]>();
+    for (const row of rows) {
+      let nulls = "";
+      for (const column of keyColumns) if (texts[column][row] === null) nulls += `${column} `;
+      if (!groups.has(nulls)) groups.set(nulls, []);
+      groups.get(nulls)?.push(row);
+    }
+    return Array.from(groups.values(), (group) => {
+      const tests = keyColumns.map(
+        (column) =>
+          `t.${this.#names[column]} ${texts[column][group[0]] === null ? "IS NULL" : `= ${this.#given(column)}`}`,
+      );
+      return { group, sameKey: tests.join(" AND ") || "true" };
+    });
+  }
+
   #source(columns: readonly number[]): string {
-    return `unnest(${columns.map((_, place) => `$${place + 1}::text[]`)}) given(${columns.map((column) => `c${column}`)})`;
+    const arrays = columns.map((column, place) => {
+      const { name, isArray } = this.#target.columns[column].type;
+      return `$${place + 1}::${!isArray && PARSED_AT_ONCE.has(name) ? name : "text"}[]`;
+    });
+    return `unnest(${arrays}) WITH ORDINALITY given(${columns.map((column) => `c${column}`)}, place)`;
   }
 
   #given(column: number): string {
     return `given.c${column}::${this.#target.columns[column].type.cast}`;
   }
 
-  #run(statement: string, texts: Texts, rows: readonly number[], columns: readonly number[]): Promise<unknown> {
-    const values = columns.map((column) => rows.map((row) => texts[column][row]));
+  #run(statement: string, texts: Texts, rows: readonly number[], columns: readonly number[]): Promise<TextRow[]> {
+    const values = columns.map((column) => arrayText(rows.map((row) => texts[column][row])));
     return this.#connection.query(statement, values);
   }
 }

@@ -1,4 +1,5 @@
 import { MillraceError } from "../../../platform/error.ts";
+import { containsType } from "../../../schemas/data-type.ts";
 import type { SqlSettings } from "../../../schemas/settings.ts";
 import { timeZoneOf } from "../../../schemas/values/time-zone.ts";
 import type { Batch } from "../../columns/batch.ts";
@@ -39,14 +40,14 @@ export class TableWriter {
   async write(batch: Batch): Promise<Refusals> {
     const texts = this.#textsOf(batch);
     const change = this.#changeFor(batch);
-    const refusals = this.#plainlyUnfit(texts);
+    const refusals = this.#withNul(texts);
     const hasSiblings = batch.origin?.indexes !== undefined;
     if (hasSiblings) await this.#connection.query("SAVEPOINT batch");
     for (let isDone = false; !isDone; ) {
       const rows = Array.from(texts[0].keys()).filter(outlivesRefusals(batch, refusals));
       const faults = await this.#sift(change, texts, rows);
       for (const [row, fault] of faults) refusals.set(row, await this.#refusalFor(fault, texts, row));
-      isDone = rows.length - faults.size === rows.filter(outlivesRefusals(batch, refusals)).length;
+      isDone = faults.size === 0 || rows.length - faults.size === rows.filter(outlivesRefusals(batch, refusals)).length;
       if (hasSiblings) await this.#connection.query(isDone ? "RELEASE batch" : "ROLLBACK TO batch");
     }
     return refusals;
@@ -84,17 +85,14 @@ export class TableWriter {
     return (texts, rows) => this.statements.upsert(texts, [...new Map(rows.map((row) => [ids[row], row])).values()]);
   }
 
-  /** What the server would refuse without naming the column, or would take wrongly. */
-  #plainlyUnfit(texts: Texts): Map<number, MillraceError> {
-    const { columns, keyColumns, keyTakesNulls } = this.#target;
+  /** The server would refuse these without naming the column. */
+  #withNul(texts: Texts): Map<number, MillraceError> {
     const refusals = new Map<number, MillraceError>();
-    for (const [index, { name }] of columns.entries()) {
-      const isKey = !keyTakesNulls && keyColumns?.includes(index);
-      const refuse = (row: number, message: string) =>
-        refusals.set(row, this.#refusal("take a row", [name], { message }));
+    for (const [index, { name }] of this.#target.columns.entries()) {
+      if (!containsType(this.#target.schema.fields[index].type, ({ kind }) => kind === "string")) continue;
       texts[index].forEach((text, row) => {
-        if (text?.includes("\0")) refuse(row, "text cannot hold a NUL character");
-        else if (text === null && isKey) refuse(row, "the key is null, and its index is not NULLS NOT DISTINCT");
+        if (text?.includes("\0"))
+          refusals.set(row, this.#refusal("take a row", [name], { message: "text cannot hold a NUL" }));
       });
     }
     return refusals;

@@ -27,7 +27,6 @@ export interface Target extends Offer {
   readonly sqlName: string;
   /** The table's column for each offered one. */
   readonly columns: readonly TableColumn[];
-  readonly keyTakesNulls: boolean;
   readonly isNew: boolean;
 }
 
@@ -48,9 +47,9 @@ async function createTable(connection: Connection, { address, schema, keyColumns
   const parts = schema.fields.map(({ name, type }) => `${quoted(name)} ${declarationOf(type)}`);
   const key = keyColumns?.map((column) => schema.fields[column]) ?? [];
   const [[version]] = await connection.query("SHOW server_version_num");
-  const isPrimary = key.length > 0 && (key.every(({ nullable }) => !nullable) || Number(version) < VERSION_15);
-  if (key.length > 0)
-    parts.push(`${isPrimary ? "PRIMARY KEY" : "UNIQUE NULLS NOT DISTINCT"} (${key.map(({ name }) => quoted(name))})`);
+  const isPrimary = key.length > 0 && key.every(({ nullable }) => !nullable);
+  const unique = Number(version) < VERSION_15 ? "UNIQUE" : "UNIQUE NULLS NOT DISTINCT";
+  if (key.length > 0) parts.push(`${isPrimary ? "PRIMARY KEY" : unique} (${key.map(({ name }) => quoted(name))})`);
   await connection.query(`CREATE TABLE ${address.sqlName} (${parts.join(", ")})`);
   // Under a publication of all tables, as Debezium makes, a table with no identity refuses updates and deletes.
   if (!isPrimary) await connection.query(`ALTER TABLE ${address.sqlName} REPLICA IDENTITY FULL`);
@@ -78,16 +77,15 @@ function fit(offer: Offer, facts: TableFacts, isNew: boolean): Target {
   if (lacking !== undefined) throw mismatch(`needs a value for \`${lacking.name}\`. Add that column to the rows.`);
 
   const key = keyColumns?.map((column) => columns[column].name) ?? [];
-  const indexes = facts.uniqueKeys.filter(
-    (index) => index.columns.length === key.length && key.every((name) => index.columns.includes(name)),
-  );
-  if (key.length > 0 && indexes.length === 0) {
-    const other = facts.uniqueKeys[0] ? `, or set the option \`key\` to ${facts.uniqueKeys[0].columns.join(",")}` : "";
+  const isOnKey = (index: readonly string[]) =>
+    index.length === key.length && key.every((name) => index.includes(name));
+  if (key.length > 0 && !facts.uniqueKeys.some(isOnKey)) {
+    const other = facts.uniqueKeys[0] ? `, or set the option \`key\` to ${facts.uniqueKeys[0].join(",")}` : "";
     throw mismatch(
       `has no unique index on the rows' key (${key.join(", ")}). Run CREATE UNIQUE INDEX ON ${sqlName} (${key.map(quoted).join(", ")})${other}.`,
     );
   }
-  return { ...offer, facts, sqlName, columns, keyTakesNulls: indexes.some((index) => index.nullsAreEqual), isNew };
+  return { ...offer, facts, sqlName, columns, isNew };
 }
 
 /** Holds until the transaction ends. Without it, two that both find a table missing would both make it. */

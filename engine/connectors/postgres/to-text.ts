@@ -27,12 +27,19 @@ function intervalText({ months, days, micros }: CalendarInterval): string {
   return `P${months}M${days}DT${divideIntegers(micros, MICROS_PER_HOUR)}H${seconds}S`;
 }
 
+const ARRAY_SPECIAL = /["\\]/;
+
+export function arrayText(elements: readonly (string | null)[]): string {
+  if (elements.length > 0 && elements.every((text) => text !== null && !ARRAY_SPECIAL.test(text)))
+    return `{"${elements.join('","')}"}`;
+  return `{${elements.map((text) => (text === null ? "NULL" : `"${text.replace(/["\\]/g, "\\$&")}"`))}}`;
+}
+
 /** `zone` gives the wall clock's time, for an instant in a column that has no zone. */
 export function toTextFor(type: DataType, column: SqlType, zone: TimeZone): ToText {
   if (type.kind === "array" && column.isArray) {
     const element = toTextFor(type.element, { ...column, isArray: false }, zone);
-    const item = (value: Value) => (value === null ? "NULL" : `"${element(value).replace(/["\\]/g, "\\$&")}"`);
-    return (values) => `{${(values as readonly Value[]).map(item).join(",")}}`;
+    return (values) => arrayText((values as readonly Value[]).map((value) => (value === null ? null : element(value))));
   }
   switch (type.kind) {
     case "float":
