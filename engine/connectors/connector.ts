@@ -38,7 +38,6 @@ export interface Connector {
   read?(request: ReadRequest, context: ConnectorContext): Promise<Table>;
   readStream?(request: ReadRequest, context: ConnectorContext): Promise<StreamTable>;
   write?(rows: AsyncIterable<Batch>, request: BatchWriteRequest, context: ConnectorContext): Promise<void>;
-  /** Present if its stream writer takes changes. */
   readonly changesInPlaceOf?: ChangesInPlaceOf;
   writeStream?(request: StreamWriteRequest, context: ConnectorContext): Promise<SinkProvider>;
 }

@@ -21,3 +21,19 @@ export function keyColumnsFor(
   });
   return [...new Set(columns)];
 }
+
+/** The key by which a stored table takes upserts. One that the plan shows for rows that only come is no reason to. */
+export function upsertKeyFor(
+  sink: string,
+  text: string | undefined,
+  request: SinkRequest,
+): readonly number[] | undefined {
+  const { updatesRows, outputMode } = request;
+  const keyColumns = updatesRows || text !== undefined ? keyColumnsFor(sink, text, request) : undefined;
+  if (keyColumns !== undefined || !updatesRows || outputMode !== "update") return keyColumns;
+  throw new MillraceError(
+    "MISSING_OPTION",
+    `In update mode ${sink} must know which row an update replaces, and the plan does not show it. Name the columns ` +
+      'that identify a row in the option `key`, or use outputMode("changes"), which needs no key.',
+  );
+}

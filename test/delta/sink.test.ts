@@ -121,7 +121,8 @@ it("has written a large table's last due checkpoint, with all its tombstones, wh
     [0, 19],
     [19, 39],
   ]) {
-    const sink = await open(storage);
+    const uncompacted = { ...REQUEST, options: { path: "table", autoCompact: "false" } };
+    const sink = await deltaSink(uncompacted, contextOf(storage)).open({ queryId: "query" });
     for (let id = first; id < end; id++) await write(sink, id, [id]);
     await sink.close?.();
   }
@@ -152,8 +153,9 @@ it("lists the log only from its last checkpoint, unless the hint is of no use", 
   }
 });
 
-it("only appends", () => {
-  expect(() => deltaSink({ ...REQUEST, outputMode: "update" }, contextOf(new MemoryStorage()))).toThrow(/only appends/);
+it("needs a key for updates", () => {
+  const updates = { ...REQUEST, outputMode: "update", updatesRows: true } as const;
+  expect(() => deltaSink(updates, contextOf(new MemoryStorage()))).toThrow("the option `key`");
 });
 
 it("is a table under its query's name, across a restart", async () => {

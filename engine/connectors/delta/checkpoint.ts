@@ -11,7 +11,7 @@ import { ACTION_COLUMNS, toValue, typeHolding, V2_COLUMNS } from "./checkpoint-r
 import { readableTable } from "./features.ts";
 import { checkpointPath, LAST_CHECKPOINT_PATH } from "./log-files.ts";
 import { withParsedColumns } from "./parsed-columns.ts";
-import { durationPropertyMs, flagProperty } from "./properties.ts";
+import { flagProperty, retentionMsOf } from "./properties.ts";
 import type { TableState } from "./state.ts";
 
 /** Each of `groups` ends a row group, so that a reader can pass over the tombstones. */
@@ -51,7 +51,7 @@ export async function writeCheckpoint(
   nowMs: number,
   settings = DEFAULT_SQL_SETTINGS,
 ): Promise<void> {
-  const forgetBeforeMs = nowMs - durationPropertyMs(state, "delta.deletedFileRetentionDuration", "7 days");
+  const forgetBeforeMs = nowMs - retentionMsOf(state);
   for (const [key, { deletionTimestamp }] of state.tombstones) {
     if ((deletionTimestamp ?? 0) < forgetBeforeMs) state.tombstones.delete(key);
   }

@@ -7,13 +7,15 @@ import type { BatchWriteRequest, Connector, ConnectorContext } from "../connecto
 import { locationsOf } from "../files/read.ts";
 import { tableOf } from "../files/scan.ts";
 import { alreadyExists } from "../files/write.ts";
-import { type Action, removalOf } from "./actions.ts";
-import { flagProperty } from "./properties.ts";
+import type { Action } from "./actions.ts";
+import { removalOfAll } from "./deletions.ts";
 import { loadState } from "./replay.ts";
 import { deltaSink } from "./sink.ts";
 import { snapshotOf } from "./snapshot.ts";
 import type { TableState } from "./state.ts";
 import { DeltaWriter } from "./writer.ts";
+
+const UPKEEP_PATIENCE_MS = 600_000;
 
 const readOptions = { path: option.text().optional(), versionAsOf: option.integer().optional() };
 
@@ -31,14 +33,6 @@ async function read(request: ReadRequest, context: ConnectorContext): Promise<Ta
   return { ...tableOf(`delta ${location}`, snapshotOf(state, storage, context.settings)), id: state.metadata?.id };
 }
 
-/** The old files stay in storage, for readers of earlier versions. */
-function removals(state: TableState, location: string, nowMs: number): Action[] {
-  if (flagProperty(state, "delta.appendOnly")) {
-    throw new MillraceError("DELTA_CANNOT_MODIFY_APPEND_ONLY", `The Delta table ${location} only allows appends.`);
-  }
-  return Array.from(state.files.values(), (file) => ({ remove: removalOf(file, nowMs, true) }));
-}
-
 async function write(rows: AsyncIterable<Batch>, request: BatchWriteRequest, context: ConnectorContext): Promise<void> {
   const { mode, signal } = request;
   const writer = new DeltaWriter(request, context);
@@ -51,14 +45,17 @@ async function write(rows: AsyncIterable<Batch>, request: BatchWriteRequest, con
       const problem = `Another writer committed to the Delta table ${location} meanwhile, and only an append can follow that.`;
       throw new MillraceError("DELTA_CONCURRENT_WRITE", `${problem} Nothing was changed; write again.`);
     }
-    return mode === "overwrite" ? removals(state, location, context.clock.nowMs()) : [];
+    return mode === "overwrite" ? removalOfAll(state, location, context.clock.nowMs()) : [];
   };
   await writer.append(rows, { operation: "WRITE", signal, alsoCommit });
+  // A compaction is a version of its own, which a program that counts its writes would not expect.
+  await writer.upkeep({ autoCompact: false, vacuum: false }).finish(UPKEEP_PATIENCE_MS);
   await writer.log.settled();
 }
 
 export const deltaConnector: Connector = {
   read,
   write,
+  changesInPlaceOf: ["default", "update", "complete"],
   writeStream: async (request, context) => deltaSink(request, context),
 };

@@ -122,9 +122,12 @@ export function writableTable(state: TableState, location: string, offered: Stru
 }
 
 /** The oldest protocol that can hold `schema`, so that the most readers can. */
-export function protocolFor(schema: StructType): Protocol {
-  if (!containsType(schema, ({ kind }) => kind === "timestampNtz")) return { minReaderVersion: 1, minWriterVersion: 2 };
-  const features = [TIMESTAMP_NTZ];
+export function protocolFor(schema: StructType, deletesRows = false): Protocol {
+  const features = [
+    ...(containsType(schema, ({ kind }) => kind === "timestampNtz") ? [TIMESTAMP_NTZ] : []),
+    ...(deletesRows ? ["deletionVectors"] : []),
+  ];
+  if (features.length === 0) return { minReaderVersion: 1, minWriterVersion: 2 };
   return {
     minReaderVersion: LISTING_READER,
     minWriterVersion: LISTING_WRITER,

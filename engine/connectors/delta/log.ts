@@ -19,6 +19,7 @@ export class DeltaLog {
   readonly #context: ConnectorContext;
   readonly #upkeep: LogUpkeep;
   #state = new TableState();
+  #edits: Promise<unknown> = Promise.resolve();
   #turn: Promise<unknown> = Promise.resolve();
 
   constructor(storage: Storage, context: ConnectorContext) {
@@ -68,6 +69,13 @@ export class DeltaLog {
       const problem = `Other writers got to ${this.storage.location} first ${MOST_COMMIT_ATTEMPTS} times in a row.`;
       throw new OutageError("DELTA_MAX_COMMIT_RETRIES_EXCEEDED", `${problem} Commit less often.`);
     });
+  }
+
+  /** Runs work that plans and commits the removal of files, one at a time, so that our own never conflict. */
+  editing<T>(work: () => Promise<T>): Promise<T> {
+    const result = this.#edits.then(work);
+    this.#edits = result.catch(() => {});
+    return result;
   }
 
   /** Waits for the checkpoints that commits have started. */

@@ -4,6 +4,9 @@ import type { TableState } from "./state.ts";
 
 /** A table's properties, read as Spark reads them. A value that Spark would refuse is never taken for the default. */
 
+/** The tables that we make have this, which lets us remove their files. */
+export const VACUUM_PROPERTY = "millrace.vacuum";
+
 export function invalidProperty(state: TableState, name: string, expected: string): MillraceError {
   return new MillraceError(
     "DELTA_INVALID_TABLE_PROPERTY",
@@ -31,4 +34,9 @@ export function durationPropertyMs(state: TableState, name: string, standard: st
     // The error below names the property.
   }
   throw invalidProperty(state, name, `a duration in units up to weeks, such as 'interval ${standard}'`);
+}
+
+/** How long a removed file stays for the versions that name it. */
+export function retentionMsOf(state: TableState): number {
+  return durationPropertyMs(state, "delta.deletedFileRetentionDuration", "7 days");
 }

@@ -3,18 +3,24 @@ import { asNullable } from "../../../schemas/data-type.ts";
 import type { Batch } from "../../columns/batch.ts";
 import type { Table } from "../../plan/table.ts";
 import type { Landmark } from "../../streaming/commit/marks.ts";
+import { NO_REFUSALS } from "../../streaming/commit/refusals.ts";
 import type { OpenSinkRequest, Sink, SinkProvider } from "../../streaming/commit/sink.ts";
 import type { PartitionedSink } from "../../streaming/sharing/partitioned-output.ts";
 import type { ConnectorContext, StreamWriteRequest } from "../connector.ts";
 import { scanFiles } from "../files/scan.ts";
+import { upsertKeyFor } from "../row-key.ts";
+import { Changes } from "./changes.ts";
+import { checkChangeable, removalOfAll } from "./deletions.ts";
 import { lookBack, markIn } from "./marks.ts";
 import { snapshotOf } from "./snapshot.ts";
-import { DeltaWriter } from "./writer.ts";
+import { type Append, DeltaWriter } from "./writer.ts";
 
 /** Each commit leaves at least a file for each partition, and readers pay for every file for ever. */
 const PREFERRED_INTERVAL_MS = 30_000;
 
 const AUDIT_EVERY_MS = 5000;
+/** How long a query that stops waits for a compaction. */
+const UPKEEP_PATIENCE_MS = 10_000;
 
 /** What the two kinds of sink have in common. It looks after their commits even while the query is idle. */
 async function openTable(writer: DeltaWriter, { fail }: OpenSinkRequest) {
@@ -23,9 +29,15 @@ async function openTable(writer: DeltaWriter, { fail }: OpenSinkRequest) {
   log.forget();
   await writer.prepareTable();
   const audit = () => log.ownCommits.check(true).catch((error) => error instanceof OutageError || fail?.(error));
-  const timer = setInterval(audit, AUDIT_EVERY_MS).unref();
+  const upkeep = writer.upkeep();
+  const timer = setInterval(() => audit().then(() => upkeep.nudge()), AUDIT_EVERY_MS).unref();
   return {
-    screen: async (rows: Batch) => writer.screen(rows),
+    async append(rows: AsyncIterable<Batch>, append: Omit<Append, "operation">) {
+      const isCommitted = await writer.append(rows, { ...append, operation: "STREAMING UPDATE" });
+      upkeep.nudge();
+      return isCommitted;
+    },
+    screen: async (rows: Batch) => (rows.retracts ? NO_REFUSALS : writer.screen(rows)),
     landmark: async (): Promise<Landmark> => ({
       tableId: log.tableId,
       location: log.storage.location,
@@ -43,15 +55,26 @@ async function openTable(writer: DeltaWriter, { fail }: OpenSinkRequest) {
     },
     async close() {
       clearInterval(timer);
+      await upkeep.finish(UPKEEP_PATIENCE_MS);
       await log.settled();
     },
   };
 }
 
+/** What a batch does to the rows that are there. */
+interface Effect {
+  readonly changesRows: boolean;
+  readonly keyColumns: readonly number[] | undefined;
+  readonly replacesAll: boolean;
+}
+
 /** The table holds the last batch's id under the query's. A batch with no rows leaves no trace, and replays as none. */
-async function openSink(writer: DeltaWriter, request: OpenSinkRequest): Promise<Sink> {
-  const { screen, close, ...keeper } = await openTable(writer, request);
+async function openSink(writer: DeltaWriter, request: OpenSinkRequest, effect: Effect): Promise<Sink> {
   const { log } = writer;
+  const { location } = log.storage;
+  if (effect.changesRows) checkChangeable(await log.latest(), location);
+  const { append, screen, close, ...keeper } = await openTable(writer, request);
+  const changes = effect.changesRows ? new Changes(effect.keyColumns) : undefined;
   const appId = request.queryId;
   const { transactions } = log.known;
   let from = transactions.get(appId)?.version;
@@ -69,10 +92,15 @@ async function openSink(writer: DeltaWriter, request: OpenSinkRequest): Promise<
     },
     screen,
     async write(rows, { batchId, attempt = 0, isRetry, signal }) {
-      const marks = [{ appId, from, to: { at: batchId, attempt } }];
-      // Only a mark keeps an earlier attempt from committing late.
-      if (await writer.append(rows, { operation: "STREAMING UPDATE", signal, marks, alwaysMarks: isRetry }))
-        from = batchId;
+      const isCommitted = await append(changes?.added(rows) ?? rows, {
+        signal,
+        marks: [{ appId, from, to: { at: batchId, attempt } }],
+        // Only a mark keeps an earlier attempt from committing late.
+        alwaysMarks: isRetry,
+        alsoCommit: effect.replacesAll ? (state) => removalOfAll(state, location, writer.nowMs()) : undefined,
+        edit: changes?.edit,
+      });
+      if (isCommitted) from = batchId;
     },
     close,
   };
@@ -80,7 +108,7 @@ async function openSink(writer: DeltaWriter, request: OpenSinkRequest): Promise<
 
 /** Each partition is an application of its own, whose version is the next offset. A claim leaves no trace. */
 async function openPartitioned(writer: DeltaWriter, request: OpenSinkRequest): Promise<PartitionedSink> {
-  const table = await openTable(writer, request);
+  const { append, ...table } = await openTable(writer, request);
   const { log } = writer;
   const appIdOf = (partition: string) => `${request.queryId}-${partition}`;
   const held = new Map<string, number | undefined>();
@@ -99,21 +127,20 @@ async function openPartitioned(writer: DeltaWriter, request: OpenSinkRequest): P
         for await (const { content } of pieces) yield content;
       }
       const marks = [...ends].map(([partition, to]) => ({ appId: appIdOf(partition), from: held.get(partition), to }));
-      await writer.append(rows(), { operation: "STREAMING UPDATE", signal, marks, alwaysMarks: true });
+      await append(rows(), { signal, marks, alwaysMarks: true });
       for (const [partition, { at }] of ends) held.set(partition, at);
     },
   };
 }
 
 export function deltaSink(request: StreamWriteRequest, context: ConnectorContext): SinkProvider {
-  if (request.outputMode !== "append") {
-    throw new MillraceError(
-      "DELTA_UNSUPPORTED_OUTPUT_MODE",
-      `The delta sink only appends, so it cannot take the output mode ${request.outputMode}. ` +
-        "Use append, with a watermark if the query aggregates, or the live sink.",
-    );
-  }
-  const writer = new DeltaWriter(request, context);
+  const isKey = ([name]: [string, string]) => name.toLowerCase() === "key";
+  const given = Object.entries(request.options);
+  const keyColumns = upsertKeyFor("delta", given.find(isKey)?.[1], request);
+  const replacesAll = request.outputMode === "complete";
+  const changesRows = !replacesAll && (request.updatesRows === true || keyColumns !== undefined);
+  const options = Object.fromEntries(given.filter((entry) => !isKey(entry)));
+  const writer = new DeltaWriter({ ...request, options }, context, changesRows);
   const { log } = writer;
   const name = `delta ${log.storage.location}`;
   const schema = asNullable(request.schema);
@@ -126,14 +153,19 @@ export function deltaSink(request: StreamWriteRequest, context: ConnectorContext
     },
     async *scan(scan) {
       const state = await log.latest();
-      if (state.version >= 0) yield* scanFiles(snapshotOf(state, log.storage, context.settings, schema), scan);
+      if (state.version >= 0)
+        yield* scanFiles(snapshotOf(state, log.storage, context.settings, { view: schema }), scan);
     },
   };
   return {
     name,
     table,
     preferredIntervalMs: PREFERRED_INTERVAL_MS,
-    open: (opening) => openSink(writer, opening),
-    openPartitioned: (opening) => openPartitioned(writer, opening),
+    holdsWholeBatch: changesRows,
+    keyColumns,
+    removesStaleRows: true,
+    replacesByKey: request.updatesRows && keyColumns !== undefined,
+    open: (opening) => openSink(writer, opening, { changesRows, keyColumns, replacesAll }),
+    openPartitioned: changesRows ? undefined : (opening) => openPartitioned(writer, opening),
   };
 }

@@ -80,8 +80,21 @@ function physicalPath(schema: DataType, physical: DataType, [name, ...rest]: rea
   return [physical.fields[index].name, ...physicalPath(schema.fields[index].type, physical.fields[index].type, rest)];
 }
 
-/** The files of one version. `view` is the schema to read them as, if not the table's own. */
-export function snapshotOf(state: TableState, storage: Storage, settings: SqlSettings, view?: StructType): Snapshot {
+export interface Selection {
+  /** The schema to read the files as, if not the table's own. */
+  readonly view?: StructType;
+  /** By default all. */
+  readonly files?: Iterable<AddFile>;
+}
+
+/** The files of one version. */
+export function snapshotOf(
+  state: TableState,
+  storage: Storage,
+  settings: SqlSettings,
+  selection: Selection = {},
+): Snapshot {
+  const { view, files: selected = state.files.values() } = selection;
   const { metadata, mapping, schema: own } = readableTable(state, storage.location);
   const schema = asNullable(view ?? own);
   const physical = mapping.physical(schema);
@@ -91,7 +104,7 @@ export function snapshotOf(state: TableState, storage: Storage, settings: SqlSet
     return [{ key: mapping.mode === "none" ? name : physical.fields[index].name, column: schema.fields[index] }];
   });
   const partitionColumns = partitioning.map(({ column }) => column);
-  const files = Array.from(state.files.values(), (add): SnapshotFile => {
+  const files = Array.from(selected, (add): SnapshotFile => {
     const { size, partitionValues, stats } = add;
     const path = pathInTable(add.path, storage.location);
     const partition = partitioning.map(({ key, column }) => {

@@ -92,6 +92,20 @@ export function parseStatistics(text: string): JsonNode {
   }
 }
 
+/** A file's rows with the deleted ones, if its statistics say. */
+export function storedRowsOf(text: string | null | undefined): number | undefined {
+  const count = nodeAt(parseStatistics(text ?? ""), ["numRecords"]);
+  return count instanceof JsonNumber ? Number(count.text) : undefined;
+}
+
+/** For a file with a deletion vector: its rows must be counted, and its bounds may be those of deleted rows. */
+export function widenedStatistics(text: string | null | undefined, storedRows: number): string {
+  const root = parseStatistics(text ?? "");
+  const entries = new Map(root instanceof JsonObject ? root.keys.map((key, index) => [key, root.values[index]]) : []);
+  entries.set("numRecords", numberNode(String(storedRows))).set("tightBounds", false);
+  return printJson(nested(Array.from(entries, ([key, node]) => [[key], node])), "exact");
+}
+
 /** Reads a part of the statistics as `type`. What does not fit is null, as a bound from before a widening may not. */
 export function statisticReader(type: DataType): (node: JsonNode | undefined) => Value {
   if (type.kind === "struct") {

@@ -15,6 +15,7 @@ import { checkDistinctNames, type Partitioning, partitioningOf } from "../files/
 import type { Action, Metadata } from "./actions.ts";
 import { ColumnMapping, storedFields, withColumns } from "./column-mapping.ts";
 import { protocolFor, protocolHolds, writableTable } from "./features.ts";
+import { VACUUM_PROPERTY } from "./properties.ts";
 import type { TableState } from "./state.ts";
 
 /** What a writer wants to put in a table. */
@@ -23,6 +24,8 @@ export interface Offer {
   readonly schema: StructType;
   readonly partitionBy: readonly string[];
   readonly mergeSchema: boolean;
+  /** Whether it will update or delete single rows. */
+  readonly changesRows?: boolean;
 }
 
 /** How the offered rows go into the table as it is. */
@@ -62,7 +65,7 @@ function checkNewNames(columns: StructType, location: string): void {
   );
 }
 
-function newTable({ location, schema: offered, partitionBy }: Offer, nowMs: number): Target {
+function newTable({ location, schema: offered, partitionBy, changesRows }: Offer, nowMs: number): Target {
   checkNewNames(offered, location);
   const schema = asNullable(offered);
   const partitioning = partitioningOf(schema, partitionBy, false);
@@ -71,10 +74,10 @@ function newTable({ location, schema: offered, partitionBy }: Offer, nowMs: numb
     format: { provider: "parquet", options: {} },
     schemaString: JSON.stringify(toSparkJson(schema)),
     partitionColumns: partitioning.partitionColumns.map((index) => schema.fields[index].name),
-    configuration: {},
+    configuration: { [VACUUM_PROPERTY]: "true", ...(changesRows && { "delta.enableDeletionVectors": "true" }) },
     createdTime: nowMs,
   };
-  const changes = [{ protocol: protocolFor(schema) }, { metaData }];
+  const changes = [{ protocol: protocolFor(schema, changesRows) }, { metaData }];
   return { partitioning, physical: partitioning, fieldIds: [], clusteredBy: [], changes };
 }
 

@@ -7,7 +7,7 @@ import type { Column } from "../../columns/column.ts";
 import { textWriter } from "../../functions/cast/to-text.ts";
 import type { Refusals } from "../../streaming/commit/sink.ts";
 import { partitionFolder } from "../files/partition-paths.ts";
-import type { Target } from "./target.ts";
+import type { Offer, Target } from "./target.ts";
 
 /** File systems take no longer name, and S3 no path of over 1,024 bytes. */
 const MOST_LOCAL_FOLDER_BYTES = 255;
@@ -21,7 +21,7 @@ type Found = Map<number, MillraceError>;
 export function unfitRows(
   batch: Batch,
   { partitioning, physical }: Target,
-  location: string,
+  { location, changesRows }: Offer,
   settings: SqlSettings,
 ): Refusals {
   const found: Found = new Map();
@@ -29,7 +29,19 @@ export function unfitRows(
   findNulls(fields, batch.columns, location, found);
   for (const index of partitioning.partitionColumns)
     findLongFolders(fields[index], physical.schema.fields[index].name, batch.columns[index], location, settings, found);
+  for (const index of changesRows ? partitioning.partitionColumns : [])
+    findEmptyText(fields[index], batch.columns[index], location, found);
   return found;
+}
+
+/** It would be read back as null, and so could not be found when it changes. */
+function findEmptyText({ name }: Field, column: Column, location: string, found: Found): void {
+  if (column.layout !== "bytes") return;
+  for (let row = 0; row < column.length; row++) {
+    if (column.ends[row] > column.starts[row] || isNullAt(column.validity, row)) continue;
+    const problem = `A row's \`${name}\` is empty text, which a partition of the Delta table ${location} cannot tell from null.`;
+    found.set(row, new MillraceError("DELTA_EMPTY_PARTITION_VALUE", `${problem} Write nullif(${name}, '').`));
+  }
 }
 
 /** Tables made by others may have NOT NULL on columns and on the fields of structs. */

@@ -37,7 +37,6 @@ function userFailure(error: unknown, batchId: number): MillraceError {
 /** Hands each micro-batch to `handle` as a table, which may be read many times and is computed once. */
 export function foreachBatchConnector(handle: (rows: Table, batchId: number) => Promise<void>): Connector {
   return {
-    changesInPlaceOf: [],
     async writeStream(request, { logger }) {
       checkNotPartitioned("foreachBatch", request);
       const { key } = parseOptions("foreachBatch", CHANGE_FEED_OPTIONS, request.options);

@@ -7,7 +7,6 @@ import { maxSizeBytesOption, tableNameOf, tableTooLarge } from "./table-sink.ts"
 
 /** As Spark's: it gathers every row that it is given, or in complete mode the latest result, until the process ends. */
 export const memoryConnector: Connector = {
-  changesInPlaceOf: [],
   async writeStream(request) {
     const { outputMode } = request;
     const name = tableNameOf("memory", request);

@@ -1,9 +1,8 @@
-import { MillraceError } from "../../../platform/error.ts";
 import { option, parseOptions } from "../../../platform/options.ts";
 import type { Batch } from "../../columns/batch.ts";
 import type { BatchInfo, Refusals, Sink, SinkProvider } from "../../streaming/commit/sink.ts";
 import type { ConnectorContext, StreamWriteRequest } from "../connector.ts";
-import { keyColumnsFor } from "../row-key.ts";
+import { upsertKeyFor } from "../row-key.ts";
 import { ADDRESS_OPTIONS, addressOf } from "./address.ts";
 import { Connection } from "./connection.ts";
 import { beginWriting, CommitRow, prepareMarks } from "./marks.ts";
@@ -110,19 +109,10 @@ async function openSink(
 }
 
 export function postgresSink(request: StreamWriteRequest, context: ConnectorContext): SinkProvider {
-  const { schema, outputMode, updatesRows } = request;
+  const { schema, updatesRows } = request;
   const options = parseOptions("the postgres sink", WRITE_OPTIONS, request.options);
   const address = addressOf(options);
-  // A key that the plan shows for rows that only come is no reason to ask for an index.
-  const keyColumns =
-    updatesRows || options.key !== undefined ? keyColumnsFor("postgres", options.key, request) : undefined;
-  if (updatesRows && outputMode === "update" && keyColumns === undefined) {
-    throw new MillraceError(
-      "MISSING_OPTION",
-      "In update mode postgres must know which row an update replaces, and the plan does not show it. Name the columns " +
-        "that identify a row in the option `key`.",
-    );
-  }
+  const keyColumns = upsertKeyFor("postgres", options.key, request);
   const offer = { address, schema, keyColumns };
   checkOffer(offer, request.partitionBy);
   return {

@@ -19,7 +19,7 @@ export interface ModePlan {
   readonly plan: Plan;
 }
 
-/** The modes in place of which a sink takes changes, for a plan that they refuse. Absent if it takes none. */
+/** The modes in place of which a sink takes changes, for a plan that they refuse. */
 export type ChangesInPlaceOf = readonly (OutputMode | "default")[];
 
 export interface CutPlan {
@@ -47,15 +47,14 @@ export function planInMode(plan: Plan, outputMode: OutputMode): ModePlan | Millr
   }
 }
 
-export function chooseMode(plan: Plan, asked: OutputMode | undefined, sink: ChangesInPlaceOf | undefined): ModePlan {
+export function chooseMode(plan: Plan, asked: OutputMode | undefined, sink: ChangesInPlaceOf = []): ModePlan {
   const own = planInMode(plan, asked ?? "append");
   if (!(own instanceof MillraceError)) return own;
   const changing = asked === "changes" ? own : planInMode(plan, "changes");
-  const takesOver = sink?.includes(asked ?? "default");
+  const takesOver = sink.includes(asked ?? "default");
   if (changing instanceof MillraceError) throw takesOver && asked === undefined ? changing : own;
   if (takesOver) return changing;
-  const where = sink === undefined ? ", into a sink that can delete, such as live" : "";
-  throw new MillraceError(own.code, `${own.message} It runs as it is with outputMode("changes")${where}.`);
+  throw new MillraceError(own.code, `${own.message} It runs as it is with outputMode("changes").`);
 }
 
 /** Cuts off each source with its stateless steps. */

@@ -6,7 +6,6 @@ import type { SinkProvider } from "../commit/sink.ts";
 import { namesOfChangingSteps } from "../planning/changes/step-names.ts";
 import { isChanging } from "../planning/flow.ts";
 import { describeOutput } from "../planning/output-shape.ts";
-import { wrongMode } from "../planning/refusals.ts";
 import { isKeyOf } from "../planning/row-keys.ts";
 import { chooseMode, type ModePlan } from "../planning/stream-plan.ts";
 import type { OutputNeeds } from "../planning/stream-planner.ts";
@@ -44,11 +43,6 @@ export async function checkQuery(
   const { changesInPlaceOf } = request;
   const asked = request.outputMode === undefined ? undefined : parseOutputMode(request.outputMode);
   const [own, options] = splitOptions(request.options);
-  if (asked === "changes" && changesInPlaceOf === undefined) {
-    throw wrongMode(
-      "This sink cannot take rows back. Changes go to live, postgres, kafka, memory, console or foreachBatch.",
-    );
-  }
   const chosen = chooseMode(analyzed, asked, changesInPlaceOf);
   const { outputMode, plan } = chosen;
   for (const topic of sideTopicsOf(own)) checkNotRead(plan, topic);
