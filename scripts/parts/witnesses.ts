@@ -7,8 +7,14 @@ import { pythonWith } from "./python.ts";
 const PATIENCE_MS = 180_000;
 const READ_DELTA = `
 import json, os, sys
-from deltalake import DeltaTable
-table = DeltaTable(sys.argv[1], storage_options={"allow_http": "true"}).to_pyarrow_dataset().to_table()
+import pyarrow
+from deltalake import DeltaTable, QueryBuilder
+stored = DeltaTable(sys.argv[1], storage_options={"allow_http": "true"})
+# Only its SQL reads deletion vectors.
+if "deletionVectors" in (stored.protocol().reader_features or []):
+    table = pyarrow.table(QueryBuilder().register("t", stored).execute("SELECT * FROM t").read_all())
+else:
+    table = stored.to_pyarrow_dataset().to_table()
 for batch in table.to_batches():
     sys.stdout.writelines(json.dumps(row, separators=(",", ":")) + "\\n" for row in batch.to_pylist())
 sys.stdout.flush()
