@@ -29,7 +29,9 @@ export function upsertKeyFor(
   request: SinkRequest,
 ): readonly number[] | undefined {
   const { updatesRows, outputMode } = request;
-  const keyColumns = updatesRows || text !== undefined ? keyColumnsFor(sink, text, request) : undefined;
+  const shown = updatesRows || text !== undefined ? keyColumnsFor(sink, text, request) : undefined;
+  // The one row of a total has a key of no columns, which every other row of the table would match too.
+  const keyColumns = shown?.length ? shown : undefined;
   if (keyColumns !== undefined || !updatesRows || outputMode !== "update") return keyColumns;
   throw new MillraceError(
     "MISSING_OPTION",

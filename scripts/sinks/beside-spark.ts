@@ -18,6 +18,7 @@ import { Ledger } from "./ledger.ts";
  */
 
 const ROUNDS = 3;
+const MOST_TRIES = 10;
 /** The ids of rows that the stream writes once, for Spark to delete. */
 const DOOMED = -1;
 
@@ -31,9 +32,10 @@ const table = (name: string) => `delta.\`${join(folder, name)}\``;
 const send = (value: string) => log.append("moves", [{ value }]);
 
 let isWriting = true;
+let isPaused = false;
 async function produce(): Promise<void> {
   for (; isWriting; await delay(1000)) {
-    for (const { value } of Array.from({ length: 20 }, () => ledger.nextRecord())) {
+    for (const { value } of Array.from({ length: isPaused ? 0 : 20 }, () => ledger.nextRecord())) {
       send(value);
       for (const { id, cents = null, version = null } of JSON.parse(value))
         appended.push(JSON.stringify({ id, cents, version }));
@@ -42,12 +44,17 @@ async function produce(): Promise<void> {
 }
 
 let conflicts = 0;
+/** Spark gives a statement up if rows that it should have read came meanwhile, so after two tries the input pauses. */
 async function untilDone(statement: string): Promise<void> {
-  for (;;) {
+  for (let tries = 1; ; tries++) {
     try {
-      return void (await spark.sql(statement));
+      await spark.sql(statement);
+      isPaused = false;
+      return;
     } catch (error) {
-      if (!/DELTA_CONCURRENT/.test(String(error)) || ++conflicts > 100) throw error;
+      if (!/DELTA_CONCURRENT/.test(String(error)) || tries === MOST_TRIES) throw error;
+      conflicts++;
+      isPaused = tries >= 2;
     }
   }
 }
@@ -78,7 +85,7 @@ try {
     for (const name of Object.keys(streams)) {
       await untilDone(`DELETE FROM ${table(name)} WHERE id <= ${DOOMED}`);
       await untilDone(`OPTIMIZE ${table(name)}`);
-      // Half a minute, which is longer than any write here.
+      // The retention is half a minute, which is longer than any write here.
       await untilDone(`VACUUM ${table(name)} RETAIN 0.008 HOURS`);
     }
     console.log(

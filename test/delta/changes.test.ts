@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync, readdirSync, utimesSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, mkdirSync, readdirSync, utimesSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { describe, expect, it, onTestFinished } from "vitest";
 import { batchOf } from "../../engine/columns/batch.ts";
@@ -15,7 +15,7 @@ import { INT } from "../../schemas/data-type.ts";
 import { parseSchema } from "../../schemas/ddl.ts";
 import { Random } from "../../scripts/fuzz/random.ts";
 import { contextOf, never } from "../kafka/records.ts";
-import { defineViews, start } from "../streaming/changing/harness.ts";
+import { defineViews, program, start } from "../streaming/changing/harness.ts";
 import { bench, rowsOf } from "../streaming/harness.ts";
 import { eventually } from "../support/command.ts";
 import { temporaryFolder } from "../support/folders.ts";
@@ -36,7 +36,9 @@ function commitTo(path: string, actions: (state: TableState) => Action[]): Promi
 }
 
 const setProperties = (path: string, configuration: Record<string, string>) =>
-  commitTo(path, ({ metadata }) => [{ metaData: { ...metadata, configuration } }]);
+  commitTo(path, ({ metadata }) => [
+    { metaData: { ...metadata, configuration, createdTime: Date.now() - 2 * DAY_MS } },
+  ]);
 
 /** A sink for rows of `id` and `v`, by the key `id`. `apply` deletes a key that has no value. */
 async function keyedSink(path: string, options = {}, storage: Storage = openStorage(path)) {
@@ -139,6 +141,32 @@ describe("changes", () => {
     expect(await rowsAt(path)).toEqual(["1 10", "3 3"]);
   });
 
+  it("replace a key that another writer adds first", async () => {
+    const path = temporaryFolder();
+    const other = await keyedSink(path);
+    await other.apply([1, 1], [2, 2]);
+    const storage = interrupted(
+      path,
+      (file) => file.startsWith("deletion_vector"),
+      () => other.apply([3, 3]),
+    );
+    await (await keyedSink(path, {}, storage)).apply([1], [3, 30]);
+    expect(await rowsAt(path)).toEqual(["2 2", "3 30"]);
+  });
+
+  it("do not go on in another table, or in an earlier copy of their own", async () => {
+    const [path, copy] = [temporaryFolder(), temporaryFolder()];
+    const to = (folder: string) => (writer) => writer.format("delta").option("path", folder);
+    const test = await start("SELECT id FROM t", to(path));
+    await test.apply([{ id: 1 }]);
+    cpSync(path, copy, { recursive: true });
+    await test.apply([{ id: 2 }]);
+    for (const folder of [copy, temporaryFolder()])
+      await expect(test.restart(program("SELECT id FROM t", to(folder)))).rejects.toMatchObject({
+        code: "DELTA_TABLE_REPLACED",
+      });
+  });
+
   it.each([
     ["delta.appendOnly", /only allows appends/],
     ["delta.enableChangeDataFeed", /needs changeDataFeed/],
@@ -157,7 +185,7 @@ describe("changes", () => {
       { id: 1, s: "a" },
       { id: 2, s: "b" },
     ]);
-    expect(await test.apply([{ id: 1, s: "" }])).toEqual(["2 b"]);
+    expect(await test.apply([{ id: 1, s: "" }])).toEqual(["1 a", "2 b"]);
     expect(await test.rows("SELECT code FROM system.bad_records")).toEqual(["DELTA_EMPTY_PARTITION_VALUE"]);
   });
 });
@@ -256,17 +284,20 @@ describe("vacuum", () => {
     const orphans = ["part-1.parquet", "g=1/part-2.parquet", "deletion_vector_1.bin"];
     const others = [
       "notes.txt",
-      "export/part-1.parquet",
+      "eu/part-1.parquet",
       "_checkpoint/part-1.parquet",
-      "v2/_delta_log/0.json",
-      "v2/part-1.parquet",
+      "v=2/_delta_log/0.json",
+      "v=2/part-1.parquet",
     ];
     for (const file of [...orphans, ...others]) plant(path, file, DAY_MS);
     plant(path, "part-under-way.parquet", 60_000);
+    plant(path, "part-from-before.parquet", 3 * DAY_MS);
     await vacuum(openStorage(path), Date.now() + DAY_MS, never);
-    expect([...orphans, ...others, "part-under-way.parquet"].filter((file) => !existsSync(join(path, file)))).toEqual(
-      orphans,
-    );
+    expect(
+      [...orphans, ...others, "part-under-way.parquet", "part-from-before.parquet"].filter(
+        (file) => !existsSync(join(path, file)),
+      ),
+    ).toEqual(orphans);
   });
 
   it.each([

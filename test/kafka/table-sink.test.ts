@@ -1,6 +1,6 @@
 import { expect, it, onTestFinished } from "vitest";
 import { Session } from "../../entry/index.ts";
-import { start } from "../streaming/changing/harness.ts";
+import { program, start } from "../streaming/changing/harness.ts";
 import { rowsOf } from "../streaming/harness.ts";
 import { temporaryFolder } from "../support/folders.ts";
 import { uniqueName } from "../support/kafka.ts";
@@ -42,11 +42,21 @@ it("stops at two rows with one key", async () => {
   });
 });
 
-it("sets aside a row with no key or too large a value, and keeps no older value for it", async () => {
+it("sets aside a row with no key or too large a value", async () => {
   const options = { deadLetterTopic: "dead", "kafka.max.request.size": 500 };
   const apply = await toTopic("SELECT string(g) key, s value FROM t", options);
   expect(await apply({ id: 1, g: 1, s: "a" }, { id: 2, s: "keyless" })).toEqual(["1=a"]);
-  expect(await apply({ id: 1, g: 1, s: "x".repeat(600) }, { id: 2, gone: true })).toEqual(["1=null"]);
+  expect(await apply({ id: 1, g: 1, s: "x".repeat(600) }, { id: 2, gone: true })).toEqual([]);
+  expect(await apply({ id: 1, gone: true })).toEqual(["1=null"]);
+});
+
+it("refuses to go on in another topic, which would lack the earlier rows", async () => {
+  const sql = "SELECT string(id) key, s value FROM t";
+  const to = (topic: string) => (writer) => writer.format("kafka").option("topic", topic);
+  const test = await start(sql, to("one"));
+  test.addData("a", [{ id: 1, s: "a" }]);
+  await test.processAllAvailable();
+  await expect(test.restart(program(sql, to("two")))).rejects.toThrow(/kafka one.*kafka two|kafka two.*kafka one/);
 });
 
 describeOnBothLogs("a table in a topic", (backend) => {

@@ -182,6 +182,7 @@ describe.runIf(canRunPostgres)("PostgreSQL in batch", () => {
       `postgres://u:hunter2#@${at}/d`,
       `jdbc:postgresql://${at}/d?password=hunter2`,
       `postgres://nobody@${at}/d?password=hunter2`,
+      `postgres://nobody@${at}/d&password=hunter2`,
     ];
     for (const url of urls) {
       const error = await save("SELECT 1 id", tableName(), { url }).then(

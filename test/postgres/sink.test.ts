@@ -10,7 +10,7 @@ import { parseSchema } from "../../schemas/ddl.ts";
 import { Random } from "../../scripts/fuzz/random.ts";
 import { createTopic, withProducer } from "../../scripts/parts/kafka-admin.ts";
 import { contextOf, never } from "../kafka/records.ts";
-import { type Change, defineViews, type Query, start } from "../streaming/changing/harness.ts";
+import { type Change, defineViews, program, type Query, start } from "../streaming/changing/harness.ts";
 import { bench, rowsOf } from "../streaming/harness.ts";
 import { eventually, startService } from "../support/command.ts";
 import { temporaryFolder } from "../support/folders.ts";
@@ -63,7 +63,6 @@ describe.runIf(canRunPostgres)("the postgres sink", () => {
     ["SELECT g, v FROM t", ""],
     ["SELECT id, v FROM t ORDER BY v DESC, id LIMIT 3", ""],
     ["SELECT g, count(*) n FROM a GROUP BY g HAVING count(*) % 2 = 0", "update"],
-    ["SELECT count(*) n FROM a HAVING count(*) % 2 = 0", "update"],
     ["SELECT g, count(*) n FROM a GROUP BY g ORDER BY n DESC, g LIMIT 2", "complete"],
   ])("keeps the table equal to %s %s", async (sql, mode) => {
     const { test, apply } = await sink(sql, { mode });
@@ -164,7 +163,7 @@ describe.runIf(canRunPostgres)("the postgres sink", () => {
     ).toEqual(["1", "2", "4", "5"]);
   });
 
-  it("keeps no old version of a refused row, and takes back a refused row without a second fault", async () => {
+  it("keeps the earlier version of a refused row, and takes back a refused row without a second fault", async () => {
     const { apply, causes } = await sink("SELECT s, sum(v) v FROM t GROUP BY s", {
       columns: "(s text PRIMARY KEY, v smallint)",
       deadLetterTopic: "dead",
@@ -182,7 +181,7 @@ describe.runIf(canRunPostgres)("the postgres sink", () => {
         { id: 2, gone: true },
         { id: 3, gone: true },
       ]),
-    ).toEqual([]);
+    ).toEqual(["a 1"]);
     expect(await apply([{ id: 1, s: "a", v: 2 }])).toEqual(["a 2"]);
     expect(await causes()).toHaveLength(3);
   });
@@ -198,6 +197,94 @@ describe.runIf(canRunPostgres)("the postgres sink", () => {
       { id: 4, gone: true },
     ];
     expect(await apply(moved)).toEqual(["1 2", "2 3", "3 4", "9 1"]);
+  });
+
+  it("leaves other rows alone beside a total", async () => {
+    const { apply, table } = await sink("SELECT 'ours' AS name, count(*) n FROM t", {
+      columns: "(name text PRIMARY KEY, n bigint)",
+    });
+    await server.sql(`INSERT INTO ${table} VALUES ('theirs', 1)`);
+    await apply([{ id: 1 }]);
+    expect(await apply([{ id: 2 }])).toEqual(["ours 2", "theirs 1"]);
+  });
+
+  it("moves a row away from its parent before it deletes the parent", async () => {
+    const columns = "(id int PRIMARY KEY, g int)";
+    const { apply, table, test } = await sink("SELECT id, g FROM t", { columns });
+    await server.sql(`ALTER TABLE ${table} ADD FOREIGN KEY (g) REFERENCES ${table} ON DELETE CASCADE`);
+    await test.restart();
+    await apply([{ id: 1 }, { id: 2 }, { id: 3, g: 1 }, { id: 4, g: 3 }]);
+    expect(
+      await apply([
+        { id: 1, gone: true },
+        { id: 3, g: 2 },
+      ]),
+    ).toEqual(["2 ", "3 2", "4 3"]);
+  });
+
+  it("swaps deferrable values beside a bad row, and takes an update that a trigger skips", async () => {
+    const columns = "(id int PRIMARY KEY, s varchar(1) UNIQUE DEFERRABLE)";
+    const { apply, table, test, causes } = await sink("SELECT id, s FROM a", {
+      columns,
+      key: "id",
+      deadLetterTopic: "dead",
+    });
+    await server.sql(
+      `CREATE TRIGGER z BEFORE UPDATE ON ${table} FOR EACH ROW EXECUTE FUNCTION suppress_redundant_updates_trigger()`,
+    );
+    await test.restart();
+    for (let times = 0; times < 2; times++)
+      await apply([
+        { id: 1, s: "a" },
+        { id: 2, s: "b" },
+      ]);
+    expect(
+      await apply([
+        { id: 1, s: "b" },
+        { id: 3, s: "long" },
+        { id: 2, s: "a" },
+      ]),
+    ).toEqual(["1 b", "2 a"]);
+    expect(await causes()).toHaveLength(1);
+  });
+
+  it.each([
+    ["ts", "timestamp(0)", [{ at: 1 }, { at: 1.25 }]],
+    ["s", "citext", [{ s: "a" }, { s: "A" }]],
+  ])("does not let two values of %s become one key in %s", async (key, type, [first, second]) => {
+    await server.sql("CREATE EXTENSION IF NOT EXISTS citext");
+    const { apply, causes } = await sink(`SELECT ${key}, sum(v) v FROM t GROUP BY 1`, {
+      columns: `(${key} ${type} PRIMARY KEY, v int)`,
+      deadLetterTopic: "dead",
+    });
+    await apply([{ id: 1, v: 1, ...first }]);
+    expect(await apply([{ id: 2, v: 2, ...second }], "v")).toEqual(["1"]);
+    expect(await apply([{ id: 2, gone: true }], "v")).toEqual(["1"]);
+    expect(await causes()).toEqual([expect.stringContaining(`because of \`${key}\``)]);
+  });
+
+  it("refuses to go on from a checkpoint whose changes went to another sink", async () => {
+    const test = await start("SELECT id FROM t");
+    await test.apply([{ id: 1 }]);
+    const moved = program("SELECT id FROM t", (writer) =>
+      writer.format("postgres").options({ url: server.url, table: tableName() }),
+    );
+    await expect(test.restart(moved)).rejects.toThrow(/sink.*postgres/);
+  });
+
+  it("goes on when a table that had gone is put back", async () => {
+    const table = tableName();
+    const { writer, add, rows } = running(table);
+    const run = async (id: number) => {
+      add(id);
+      await (await writer().trigger({ availableNow: true }).start()).awaitTermination();
+    };
+    await run(1);
+    await server.sql(`ALTER TABLE ${table} RENAME TO away`);
+    await expect(run(2)).rejects.toThrow("Put it back");
+    await server.sql(`ALTER TABLE away RENAME TO ${table}`);
+    await run(3);
+    expect(await rows()).toEqual(["1", "2", "3"]);
   });
 
   it("joins a stream with a table as it changes", async () => {

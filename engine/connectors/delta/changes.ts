@@ -48,6 +48,9 @@ export class Changes {
     const layout = `${state.metadata?.id} ${layoutText(target)}`;
     if (this.#index?.layout !== layout)
       this.#index = { layout, rows: new RowIndex(target.partitioning.schema, this.#keyColumns) };
-    return planDeletions(this.#going, this.#index.rows, state, workshop);
+    const index = this.#index.rows;
+    const edit = await planDeletions(this.#going, index, state, workshop);
+    // A file that another writer has added meanwhile may hold one of the keys.
+    return this.#keyColumns ? { ...edit, holdsIn: (latest) => index.covers(latest) } : edit;
   };
 }

@@ -14,7 +14,9 @@ export interface Commit {
 /** The first action of the commit after `state`. */
 export async function commitInfoFor(storage: Storage, state: TableState, commit: Commit): Promise<object> {
   const { operation, actions, nowMs } = commit;
-  const info = { timestamp: nowMs, operation, operationParameters: {}, engineInfo: "Millrace" };
+  // Under WriteSerializable, Spark's own updates and deletes need not give way to such a commit.
+  const isBlindAppend = actions.some(({ add }) => add) && !actions.some(({ remove }) => remove);
+  const info = { timestamp: nowMs, operation, operationParameters: {}, isBlindAppend, engineInfo: "Millrace" };
   // A commit that removes no file has copied no row, and so has changed no row's id.
   const keepsRowIds = state.hasFeature("rowTracking") && !actions.some(({ remove }) => remove);
   const tagged = keepsRowIds ? { ...info, tags: { "delta.rowTracking.preserved": "true" } } : info;

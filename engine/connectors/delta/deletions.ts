@@ -14,11 +14,13 @@ export interface Edit {
   readonly actions: readonly Action[];
   /** What was written for it. */
   readonly files: readonly { readonly path: string }[];
+  /** What else must hold of the state that the commit follows. */
+  holdsIn?(state: TableState): boolean;
   committed?(): void;
 }
 
-export function stillApplies({ actions }: Edit, state: TableState): boolean {
-  return actions.every(({ remove }) => !remove || state.files.has(fileKey(remove)));
+export function stillApplies({ actions, holdsIn }: Edit, state: TableState): boolean {
+  return holdsIn?.(state) !== false && actions.every(({ remove }) => !remove || state.files.has(fileKey(remove)));
 }
 
 function checkNotAppendOnly(state: TableState, location: string): void {

@@ -81,6 +81,12 @@ export class RowIndex {
     }
   }
 
+  /** Whether it has read every file. */
+  covers(state: TableState): boolean {
+    for (const key of state.files.keys()) if (!this.#files.has(key)) return false;
+    return true;
+  }
+
   /** Every row with one of these rows' keys, or with no key one equal row for each. Those that are absent are left out. */
   find(batches: readonly Batch[]): FoundRows[] {
     const chains = this.#chains;

@@ -45,12 +45,14 @@ async function openTable(writer: DeltaWriter, { fail }: OpenSinkRequest) {
       receipts: log.ownCommits.receipts,
     }),
     async audit(at: Landmark) {
-      if (at.tableId === log.tableId) return log.ownCommits.adopt(String(at.receipts));
-      if (at.location !== log.storage.location || at.version === 0) return;
+      const isSame = at.tableId === log.tableId;
+      if (isSame && Number(at.version) <= log.known.version) return log.ownCommits.adopt(String(at.receipts));
+      // Appends may move to another table. Changes make sense only on top of all that came before.
+      if (at.version === 0 || (!isSame && at.location !== log.storage.location && !writer.changesRows)) return;
       throw new MillraceError(
         "DELTA_TABLE_REPLACED",
-        `The Delta table ${at.location} has been deleted or replaced, with the rows that this query wrote to it. Put it ` +
-          "back, or give the query a new checkpointLocation to write them again.",
+        `The Delta table ${at.location} has been deleted, replaced or put back to an earlier state, with the rows that ` +
+          "this query wrote to it. Put it back, or give the query a new checkpointLocation to write them again.",
       );
     },
     async close() {
@@ -161,6 +163,7 @@ export function deltaSink(request: StreamWriteRequest, context: ConnectorContext
     name,
     table,
     preferredIntervalMs: PREFERRED_INTERVAL_MS,
+    destination: request.updatesRows ? "delta" : undefined,
     holdsWholeBatch: changesRows,
     keyColumns,
     removesStaleRows: true,

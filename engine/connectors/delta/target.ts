@@ -42,9 +42,16 @@ export interface Target {
 }
 
 /** The checks that need no table. */
-export function checkOffer({ location, schema, partitionBy }: Offer): void {
+export function checkOffer({ location, schema, partitionBy, changesRows }: Offer): void {
   checkDistinctNames(schema, `The Delta table ${location}`, false);
-  partitioningOf(schema, partitionBy, false);
+  const { partitionColumns } = partitioningOf(schema, partitionBy, false);
+  const inexact = partitionColumns
+    .map((index) => schema.fields[index])
+    .find(({ type }) => type.kind === "float" || type.kind === "double");
+  if (changesRows && inexact !== undefined) {
+    const problem = `A partition cannot tell 0.0 from -0.0, so rows that change could not be found by \`${inexact.name}\`.`;
+    throw new MillraceError("DELTA_INVALID_PARTITION_COLUMN_TYPE", `${problem} Cast it to a decimal.`);
+  }
   const isUnfit = ({ kind }: DataType) => kind === "null" || kind.endsWith("Interval");
   const unfit = schema.fields.find(({ type }) => containsType(type, isUnfit));
   if (unfit !== undefined) {

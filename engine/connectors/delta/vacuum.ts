@@ -1,5 +1,6 @@
-import type { Storage } from "../../../platform/storage/storage.ts";
+import type { Storage, StoredFile } from "../../../platform/storage/storage.ts";
 import type { AddFile } from "./actions.ts";
+import { mappingModeOf } from "./column-mapping.ts";
 import { deletionVectorPath } from "./deletion-vectors.ts";
 import { readableTable, writableTable } from "./features.ts";
 import { pathInTable } from "./file-paths.ts";
@@ -9,8 +10,9 @@ import { loadState } from "./replay.ts";
 /** However short the retention, a file that no version names may belong to a commit that is on its way. */
 const LEAST_ORPHAN_AGE_MS = 3_600_000;
 
-/** A partition, or the random prefix that a table with column mapping has in its place. */
-const DATA_FOLDER = /^([^/]+=[^/]*|[A-Za-z0-9]{2})$/;
+const PARTITION_FOLDER = /^[^/]+=[^/]*$/;
+/** What a table with column mapping has in its place. */
+const RANDOM_FOLDER = /^[A-Za-z0-9]{2}$/;
 const DATA_FILE = /^(part-.*\.parquet|deletion_vector_.*\.bin)$/;
 
 function pathsOf({ path, deletionVector }: Pick<AddFile, "path" | "deletionVector">, location: string): string[] {
@@ -20,7 +22,7 @@ function pathsOf({ path, deletionVector }: Pick<AddFile, "path" | "deletionVecto
 
 /**
  * Removes the files that no version within the retention needs. One that the log does not name must look like a table's
- * own, and must not be inside another table.
+ * own, be younger than the table, and not be inside another.
  */
 export async function vacuum(storage: Storage, nowMs: number, signal: AbortSignal): Promise<number> {
   const { location } = storage;
@@ -38,13 +40,16 @@ export async function vacuum(storage: Storage, nowMs: number, signal: AbortSigna
   // The store dates its files by the real clock, whatever ours says.
   const orphanedBeforeMs = Math.min(nowMs, Date.now()) - Math.max(retentionMs, LEAST_ORPHAN_AGE_MS);
   const otherTables = [...new Set(listed.flatMap(({ path }) => /^(.+\/)_delta_log\//.exec(path)?.[1] ?? []))];
-  const looksLikeOurs = (path: string) =>
-    path.split("/").every((name, depth, names) => (depth < names.length - 1 ? DATA_FOLDER : DATA_FILE).test(name)) &&
-    !otherTables.some((folder) => path.startsWith(folder));
-  const unneeded = listed.filter(
-    ({ path, modifiedMs }) =>
-      !needed.has(path) && (expired.has(path) || (modifiedMs < orphanedBeforeMs && looksLikeOurs(path))),
-  );
+  const isMapped = mappingModeOf(state) !== "none";
+  const isDataFolder = (name: string) => PARTITION_FOLDER.test(name) || (isMapped && RANDOM_FOLDER.test(name));
+  const isOrphan = ({ path, modifiedMs }: StoredFile) => {
+    const names = path.split("/");
+    const isOfItsTime =
+      modifiedMs >= (state.metadata?.createdTime ?? Number.POSITIVE_INFINITY) && modifiedMs < orphanedBeforeMs;
+    const isNamedSo = DATA_FILE.test(names.pop() as string) && names.every(isDataFolder);
+    return isOfItsTime && isNamedSo && !otherTables.some((folder) => path.startsWith(folder));
+  };
+  const unneeded = listed.filter((file) => !needed.has(file.path) && (expired.has(file.path) || isOrphan(file)));
   for (const { path } of unneeded) {
     signal.throwIfAborted();
     await storage.remove(path);

@@ -72,6 +72,10 @@ export class DeltaWriter {
     return new FileUpkeep(this.log, { autoCompact, vacuum }, this.#workshop);
   }
 
+  get changesRows(): boolean {
+    return this.#offer.changesRows === true;
+  }
+
   nowMs(): number {
     return this.#workshop.context.clock.nowMs();
   }

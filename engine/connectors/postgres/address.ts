@@ -37,7 +37,8 @@ function serverOf(url: string): string {
   const parsed = URL.canParse(withHost) ? new URL(withHost) : undefined;
   // An unescaped password has been cut in two if the @ comes later, and its parts would be shown as the address.
   const isCut = parsed && (parsed.pathname + parsed.hash + parsed.search.split("=")[0]).includes("@");
-  if (parsed === undefined || isCut || !/^postgres(ql)?:\/\//.test(url)) {
+  // Settings that lack their question mark would be shown as the database's name.
+  if (parsed === undefined || isCut || parsed.pathname.includes("=") || !/^postgres(ql)?:\/\//.test(url)) {
     throw new MillraceError(
       "INVALID_OPTION",
       "The option `url` of postgres must look like postgres://user:password@host:5432/database. In the password, write " +

@@ -32,6 +32,8 @@ export interface TableFacts {
   readonly constraints: Readonly<Record<string, readonly string[]>>;
   /** Row security does not allow COPY. */
   readonly takesCopy: boolean;
+  readonly refersToItself: boolean;
+  readonly hasTriggers: boolean;
   readonly estimatedRows: number;
 }
 
@@ -49,6 +51,8 @@ const DESCRIBE = `
     'schema', n.nspname,
     'name', c.relname,
     'takesCopy', c.relkind <> 'v' AND NOT row_security_active(c.oid),
+    'refersToItself', EXISTS (SELECT FROM pg_constraint WHERE conrelid = c.oid AND confrelid = c.oid),
+    'hasTriggers', EXISTS (SELECT FROM pg_trigger WHERE tgrelid = c.oid AND NOT tgisinternal),
     'estimatedRows', c.reltuples,
     'columns', ARRAY(
       SELECT json_build_object(

@@ -9,9 +9,10 @@ const KEEP_ALIVE_MS = 10_000;
 
 /**
  * The SQLSTATEs after which the same work may succeed: a lost connection, a server that has become a standby, a deadlock,
- * a lack of resources, a lock's timeout, a shutdown or a cancelled statement, and an I/O error.
+ * a lack of resources, a lock's timeout, a shutdown or a cancelled statement, an I/O error, and a table that has gone since
+ * it was looked up.
  */
-const PASSING = /^(08(?!P01)|25006|25P03|40|53|55P03|57|58030)/;
+const PASSING = /^(08(?!P01)|25006|25P03|40|42P01|53|55P03|57|58030)/;
 /** What the driver says of settings that no retry mends. */
 const MISCONFIGURED = /certificate|does not support SSL|SASL|ENOENT.*open|Invalid URL|URI malformed/i;
 

@@ -30,13 +30,27 @@ export async function beginWriting(connection: Connection): Promise<void> {
 }
 
 /** Makes the table of marks if it is missing, and forgets those of a table that was dropped. It needs an open transaction. */
-export async function prepareMarks(connection: Connection, { facts, isNew }: Target): Promise<void> {
+export async function prepareMarks(
+  connection: Connection,
+  { facts, isNew, address }: Target,
+  queryId: string,
+): Promise<void> {
   const name = `${quoted(facts.schema)}.${TABLE}`;
   // Even with IF NOT EXISTS, creating takes a right that a writer may lack.
   const [[found]] = await connection.query("SELECT to_regclass($1)", [name]);
   if (found === null)
     await lockCreation(connection).then(() => connection.query(`CREATE TABLE IF NOT EXISTS ${name} (${COLUMNS})`));
-  if (isNew) await connection.query(`DELETE FROM ${name} WHERE table_name = $1`, [facts.name]);
+  if (!isNew) return;
+  const marks = await connection.query(`DELETE FROM ${name} WHERE table_name = $1 RETURNING query_id, batch_id`, [
+    facts.name,
+  ]);
+  if (!marks.some(([id, batchId]) => id === queryId && batchId !== null)) return;
+  // The transaction is given up, and so the marks are there for when the table is back.
+  throw new MillraceError(
+    "POSTGRES_COMMITS_LOST",
+    `The table ${address.table} at ${address.server} has gone, with the rows that this query wrote to it. Put it back, ` +
+      "or give the query a new checkpointLocation to write them again.",
+  );
 }
 
 /**

@@ -28,6 +28,7 @@ interface Parts {
 class PostgresSink implements Sink {
   readonly committedBatchId: number | undefined;
   readonly marks: CommitRow;
+  readonly deletesLast: boolean;
   readonly #parts: Parts;
   #connection: Connection;
   #signal = new AbortController().signal;
@@ -37,6 +38,7 @@ class PostgresSink implements Sink {
   constructor(connection: Connection, parts: Parts) {
     this.committedBatchId = parts.marks.mark?.at;
     this.marks = parts.marks;
+    this.deletesLast = parts.target.facts.refersToItself;
     this.#parts = parts;
     this.#connection = connection;
   }
@@ -93,13 +95,13 @@ async function openSink(
   try {
     await beginWriting(connection);
     const target = await prepareTarget(connection, offer);
-    await prepareMarks(connection, target);
+    await prepareMarks(connection, target, queryId);
     await connection.query("COMMIT");
     const marks = new CommitRow(target, queryId, updatesRows);
     await marks.claim(connection);
     if (updatesRows && marks.mark === undefined) {
       if ((await connection.query(`SELECT FROM ${target.sqlName} LIMIT 1`)).length > 0) warn(NOT_EMPTY);
-      if (offer.keyColumns === undefined) warn(NO_KEY);
+      if (offer.keyColumns === undefined && request.keyColumns === undefined) warn(NO_KEY);
     }
     return new PostgresSink(connection, { target, marks, replacesAll: outputMode === "complete", context });
   } catch (error) {
@@ -117,6 +119,7 @@ export function postgresSink(request: StreamWriteRequest, context: ConnectorCont
   checkOffer(offer, request.partitionBy);
   return {
     name: `postgres ${address.server} ${address.table}`,
+    destination: updatesRows ? "postgres" : undefined,
     holdsWholeBatch: updatesRows,
     keyColumns,
     removesStaleRows: true,

@@ -55,22 +55,18 @@ export class Statements {
    * would also use up a sequence's values on rows that it only updates.
    */
   readonly upsert: Change = async (texts, rows) => {
-    const { keyColumns = [], sqlName } = this.#target;
+    const { keyColumns = [], sqlName, facts } = this.#target;
     const others = this.#all.filter((column) => !keyColumns.includes(column));
     const assignments = others.map((column) => `${this.#names[column]} = ${this.#given(column)}`);
     const found = new Set<number>();
     for (const { group, sameKey } of this.#byNulls(texts, rows)) {
       const source = this.#source(this.#all);
-      const matches =
-        others.length > 0
-          ? `UPDATE ${sqlName} t SET ${assignments} FROM ${source} WHERE ${sameKey} RETURNING given.place`
-          : `SELECT given.place FROM ${sqlName} t, ${source} WHERE ${sameKey}`;
-      const [[places]] = await this.#run(
-        `WITH m AS (${matches}) SELECT json_agg(place) FROM m`,
-        texts,
-        group,
-        this.#all,
-      );
+      const update = `UPDATE ${sqlName} t SET ${assignments} FROM ${source} WHERE ${sameKey} RETURNING given.place`;
+      const search = `SELECT json_agg(given.place) FROM ${sqlName} t, ${source} WHERE ${sameKey}`;
+      // A trigger may skip an update, and the row is there all the same.
+      const result = facts.hasTriggers ? search : "SELECT json_agg(place) FROM updated";
+      const statement = others.length > 0 ? `WITH updated AS (${update}) ${result}` : search;
+      const [[places]] = await this.#run(statement, texts, group, this.#all);
       for (const place of JSON.parse(places ?? "[]")) found.add(group[place - 1]);
     }
     if (found.size < rows.length)
@@ -82,7 +78,6 @@ export class Statements {
 
   readonly deleteKeys: Change = async (texts, rows) => {
     const { keyColumns = [], sqlName } = this.#target;
-    if (keyColumns.length === 0) return this.deleteAll();
     for (const { group, sameKey } of this.#byNulls(texts, rows))
       await this.#run(
         `DELETE FROM ${sqlName} t USING ${this.#source(keyColumns)} WHERE ${sameKey}`,
@@ -130,11 +125,15 @@ export class Statements {
       groups.get(nulls)?.push(row);
     }
     return Array.from(groups.values(), (group) => {
-      const tests = keyColumns.map(
-        (column) =>
-          `t.${this.#names[column]} ${texts[column][group[0]] === null ? "IS NULL" : `= ${this.#given(column)}`}`,
-      );
-      return { group, sameKey: tests.join(" AND ") || "true" };
+      const tests = keyColumns.map((column) => {
+        const stored = `t.${this.#names[column]}`;
+        if (texts[column][group[0]] === null) return `${stored} IS NULL`;
+        // Keys that differ in case are two rows to us, so the second must not replace the first.
+        const exactly =
+          this.#target.columns[column].type.name === "citext" ? ` AND ${stored}::text = given.c${column}` : "";
+        return `${stored} = ${this.#given(column)}${exactly}`;
+      });
+      return { group, sameKey: tests.join(" AND ") };
     });
   }
 

@@ -1,7 +1,8 @@
 import { MillraceError } from "../../../platform/error.ts";
 import { containsType } from "../../../schemas/data-type.ts";
 import type { SqlSettings } from "../../../schemas/settings.ts";
-import { timeZoneOf } from "../../../schemas/values/time-zone.ts";
+import type { Integer } from "../../../schemas/value.ts";
+import { type TimeZone, timeZoneOf } from "../../../schemas/values/time-zone.ts";
 import type { Batch } from "../../columns/batch.ts";
 import { KeyTable } from "../../columns/rows/key-table.ts";
 import { outlivesRefusals } from "../../streaming/commit/refusals.ts";
@@ -9,7 +10,7 @@ import type { Refusals } from "../../streaming/commit/sink.ts";
 import { type Connection, StatementError } from "./connection.ts";
 import { type Change, Statements, type Texts } from "./statements.ts";
 import type { Target } from "./target.ts";
-import { type ToText, toTextFor } from "./to-text.ts";
+import { type ToText, timeCheckFor, toTextFor } from "./to-text.ts";
 
 /** The SQLSTATEs that blame a row: a bad value, a constraint, a view's check, an index entry too large, a trigger's RAISE. */
 const ROW_FAULT = /^(22|23|44|54000|P0001)/;
@@ -26,6 +27,7 @@ export class TableWriter {
   readonly statements: Statements;
   readonly #connection: Connection;
   readonly #target: Target;
+  readonly #zone: TimeZone;
   readonly #toTexts: readonly ToText[];
 
   constructor(connection: Connection, target: Target, settings: SqlSettings) {
@@ -33,6 +35,7 @@ export class TableWriter {
     this.statements = new Statements(connection, target);
     this.#connection = connection;
     this.#target = target;
+    this.#zone = zone;
     this.#toTexts = target.schema.fields.map(({ type }, index) => toTextFor(type, target.columns[index].type, zone));
   }
 
@@ -40,7 +43,7 @@ export class TableWriter {
   async write(batch: Batch): Promise<Refusals> {
     const texts = this.#textsOf(batch);
     const change = this.#changeFor(batch);
-    const refusals = this.#withNul(texts);
+    const refusals = new Map([...this.#withNul(texts), ...this.#withBlurredKey(batch)]);
     const hasSiblings = batch.origin?.indexes !== undefined;
     if (hasSiblings) await this.#connection.query("SAVEPOINT batch");
     for (let isDone = false; !isDone; ) {
@@ -58,7 +61,12 @@ export class TableWriter {
     const { keyColumns } = this.#target;
     const texts = this.#textsOf(batch, keyColumns);
     const change = keyColumns ? this.statements.deleteKeys : this.statements.deleteRows;
-    const faults = await this.#sift(change, texts, [...Array(batch.length).keys()]);
+    const blurred = this.#withBlurredKey(batch);
+    const faults = await this.#sift(
+      change,
+      texts,
+      [...Array(batch.length).keys()].filter((row) => !blurred.has(row)),
+    );
     const kept = [...faults].filter(([, fault]) => !is(BAD_VALUE, fault));
     return new Map(kept.map(([row, { reply }]) => [row, this.#refusal("delete a row", [], reply)]));
   }
@@ -98,6 +106,22 @@ export class TableWriter {
     return refusals;
   }
 
+  /** A time that its column rounds, or that the wall clock shows twice, would take the row of another key. */
+  #withBlurredKey({ columns, length }: Batch): Map<number, MillraceError> {
+    const refusals = new Map<number, MillraceError>();
+    for (const index of this.#target.keyColumns ?? []) {
+      const { name, type } = this.#target.columns[index];
+      const isKept = timeCheckFor(columns[index].type, type, this.#zone);
+      for (let row = 0; isKept !== undefined && row < length; row++) {
+        const time = columns[index].get(row) as Integer | null;
+        if (time === null || isKept(time)) continue;
+        const message = `${type.shown} cannot tell this key from another, so make it timestamptz`;
+        refusals.set(row, this.#refusal("take a row", [name], { message }));
+      }
+    }
+    return refusals;
+  }
+
   /** Applies the change to all the rows that take it, and gives the others. */
   async #sift(change: Change, texts: Texts, rows: readonly number[]): Promise<Faults> {
     const faults: Faults = new Map();
@@ -108,7 +132,7 @@ export class TableWriter {
       else for (const half of [part.slice(0, part.length >> 1), part.slice(part.length >> 1)]) await halve(half);
     };
     await halve(rows);
-    for (let tried = rows.length; faults.size < tried; ) {
+    for (let tried = Number.POSITIVE_INFINITY; faults.size > 0 && faults.size < tried; ) {
       const again = [...faults].flatMap(([row, fault]) =>
         is(ORDER_FAULT, fault) && this.#mayWait(row, texts) ? row : [],
       );
@@ -122,7 +146,9 @@ export class TableWriter {
   /** A row may be written after later ones, unless one of those has its key. */
   #mayWait(row: number, texts: Texts): boolean {
     const key = this.#target.keyColumns?.map((column) => texts[column]);
-    return !key?.length || !key[0].some((_, other) => other > row && key.every((each) => each[other] === each[row]));
+    return (
+      key === undefined || !key[0].some((_, other) => other > row && key.every((each) => each[other] === each[row]))
+    );
   }
 
   async #attempt(work: () => Promise<unknown>, ending: string): Promise<StatementError | undefined> {

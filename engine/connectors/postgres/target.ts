@@ -16,7 +16,7 @@ const CREATION_LOCK = "1835625580, 0";
 export interface Offer {
   readonly address: Address;
   readonly schema: StructType;
-  /** The columns that rows are upserted by. With none, the table has at most one row. */
+  /** The columns that rows are upserted by. */
   readonly keyColumns?: readonly number[];
 }
 

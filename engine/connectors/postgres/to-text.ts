@@ -5,7 +5,13 @@ import { formatDecimal } from "../../../schemas/values/decimal.ts";
 import { formatFloat } from "../../../schemas/values/float-text.ts";
 import { divideIntegers, remainderOf } from "../../../schemas/values/integer.ts";
 import { type TimeZone, UTC } from "../../../schemas/values/time-zone.ts";
-import { formatTimestamp, MICROS_PER_HOUR } from "../../../schemas/values/timestamp.ts";
+import {
+  formatTimestamp,
+  fromLocal,
+  MICROS_PER_HOUR,
+  microOfSecond,
+  toLocal,
+} from "../../../schemas/values/timestamp.ts";
 import { asBuffer } from "../../columns/utf8.ts";
 import { REPLY_STYLE } from "../../formats/json/style.ts";
 import { JsonWriter } from "../../formats/json/writer.ts";
@@ -73,4 +79,18 @@ export function toTextFor(type: DataType, column: SqlType, zone: TimeZone): ToTe
     default:
       return String;
   }
+}
+
+/** Tests whether a column keeps a time apart from all others. Undefined where it always does. */
+export function timeCheckFor(
+  type: DataType,
+  column: SqlType,
+  zone: TimeZone,
+): ((micros: Integer) => boolean) | undefined {
+  if (!type.kind.startsWith("timestamp") || !column.name.startsWith("timestamp")) return undefined;
+  const step = column.modifier < 0 ? 1 : 10 ** (6 - column.modifier);
+  const isWallClock = type.kind === "timestamp" && column.name === "timestamp";
+  if (step === 1 && !isWallClock) return undefined;
+  return (micros) =>
+    microOfSecond(micros) % step === 0 && (!isWallClock || fromLocal(toLocal(micros, zone), zone) === micros);
 }

@@ -1,16 +1,17 @@
 import { MillraceError } from "../../../platform/error.ts";
 import { field, structType } from "../../../schemas/data-type.ts";
-import { type Batch, filterBatch, rowAt } from "../../columns/batch.ts";
+import { type Batch, rowAt } from "../../columns/batch.ts";
 import { REPLY_STYLE } from "../../formats/json/style.ts";
 import { JsonWriter } from "../../formats/json/writer.ts";
 import { outputOf } from "../../plan/logical/output.ts";
 import type { MicroBatch } from "../batch/micro-batch.ts";
 import type { Commit, Intent } from "../checkpoint/records.ts";
 import { withoutFeed } from "../dataflow/watermark.ts";
+import { rowAsRecord } from "../faults/side-record.ts";
 import type { BatchSummary } from "../query/progress.ts";
 import { asDeletesAndUpserts } from "./keyed-changes.ts";
 import type { Outputs } from "./outputs.ts";
-import type { BatchInfo, Refusals } from "./sink.ts";
+import type { BatchInfo } from "./sink.ts";
 
 /** An attempt at a batch, and how much of it an earlier run has done. */
 export interface Attempt {
@@ -110,17 +111,17 @@ export class Delivery {
   }
 
   async *#rows(): AsyncIterable<Batch> {
-    const { definition } = this.#outputs;
+    const { definition, sink } = this.#outputs;
     const { watch } = definition;
     const { replacesByKey, keyColumns } = definition.sink;
     const { rows: all } = this.#request;
     watch.enter("compute", "the plan");
-    for await (const computed of replacesByKey && keyColumns ? asDeletesAndUpserts(all, keyColumns) : all) {
+    const changes = replacesByKey && keyColumns ? asDeletesAndUpserts(all, keyColumns, sink.deletesLast) : all;
+    for await (const computed of changes) {
       watch.enter("sink", definition.sink.name);
-      for await (const rows of this.#screened(computed)) {
-        if (!rows.retracts || replacesByKey || definition.output.table !== undefined) this.#outputRows += rows.length;
-        if (rows.length > 0) yield rows;
-      }
+      const rows = sink.screen === undefined || this.#request.isTaken ? computed : await this.#screened(computed);
+      if (!rows.retracts || replacesByKey || definition.output.table !== undefined) this.#outputRows += rows.length;
+      if (rows.length > 0) yield rows;
       watch.enter("compute", "the plan");
     }
     watch.enter("sink", definition.sink.name);
@@ -131,17 +132,10 @@ export class Delivery {
     await this.#prepare();
   }
 
-  async *#screened(rows: Batch): AsyncIterable<Batch> {
+  async #screened(rows: Batch): Promise<Batch> {
     const { definition, sink } = this.#outputs;
-    const refusals = this.#request.isTaken ? undefined : await sink.screen?.(rows);
-    yield refusals?.size ? this.#without(rows, refusals) : rows;
-    if (!refusals?.size || rows.retracts || !definition.sink.replacesByKey) return;
-    // The version that a refused row was to replace is no longer true.
-    yield* this.#screened({ ...filterBatch(rows, (row) => refusals.has(row)), retracts: true });
-  }
-
-  #without(rows: Batch, refusals: Refusals): Batch {
-    const { definition } = this.#outputs;
+    const refusals = await sink.screen?.(rows);
+    if (!refusals?.size) return rows;
     const { faults, partition } = this.#request.batch;
     let writer: JsonWriter | undefined;
     return faults.refused(rows, refusals, withoutFeed(partition), (row) => {
@@ -149,7 +143,7 @@ export class Delivery {
         structType(outputOf(definition.plan).map(({ name, type }) => field(name, type))),
         REPLY_STYLE,
       );
-      return Buffer.from(writer.text(rowAt(rows, row)));
+      return rowAsRecord(writer.text(rowAt(rows, row)), rows.retracts);
     });
   }
 

@@ -1,13 +1,15 @@
 import { type Batch, filterBatch } from "../../columns/batch.ts";
 import { KeyTable } from "../../columns/rows/key-table.ts";
 
-/** A micro-batch as deletes and then upserts: a row is taken back only if no row of the batch has its key. */
+/** A micro-batch as deletes and upserts: a row is taken back only if no row of the batch has its key. */
 export async function* asDeletesAndUpserts(
   rows: AsyncIterable<Batch>,
   keyColumns: readonly number[],
+  deletesLast = false,
 ): AsyncIterable<Batch> {
   const [taken, added]: Batch[][] = [[], []];
   for await (const batch of rows) (batch.retracts ? taken : added).push(batch);
+  if (deletesLast) yield* added;
   if (taken.length > 0) {
     const keyOf = ({ columns }: Batch) => keyColumns.map((column) => columns[column]);
     const written = new KeyTable(keyOf(taken[0]).map(({ type }) => type));
@@ -18,5 +20,5 @@ export async function* asDeletesAndUpserts(
       if (gone.length > 0) yield gone;
     }
   }
-  yield* added;
+  if (!deletesLast) yield* added;
 }

@@ -39,6 +39,8 @@ export interface Sink {
   readonly committedBatchId: number | undefined;
   /** Absent if the sink forgets with its process. Then an unfinished batch comes again, with the same input. */
   readonly marks?: BatchMarks;
+  /** Set when its rows refer to each other, so that one must be updated before what it referred to goes. */
+  readonly deletesLast?: boolean;
   /** How long a write may take, if it has a limit. */
   readonly timeLimitMs?: number;
   /**
@@ -102,6 +104,8 @@ export interface SinkProvider {
   readonly removesStaleRows?: boolean;
   /** Set when a row replaces the one with its key. It then gets deletes and upserts: only keys that go are taken back. */
   readonly replacesByKey?: boolean;
+  /** Set when it keeps a changing table for good. Another destination would lack all that came before, and is refused. */
+  readonly destination?: string;
   /** Lets SQL read what was written, under the query's name. */
   readonly table?: Table;
   open(request: OpenSinkRequest): Promise<Sink>;

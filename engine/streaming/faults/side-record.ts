@@ -45,3 +45,8 @@ export function readdressed(records: readonly SideRecord[], options: QueryOption
 export function topicsOf(records: readonly SideRecord[]): string[] {
   return [...new Set(records.map(({ topic }) => topic))];
 }
+
+/** The value for a row that no single record stands behind, from its JSON. One that was to be taken back says so. */
+export function rowAsRecord(json: string, retracts: boolean | undefined): Buffer {
+  return Buffer.from(retracts ? `{"_change_type":"delete",${json.slice(1)}` : json);
+}

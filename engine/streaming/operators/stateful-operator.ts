@@ -10,6 +10,7 @@ import { holdsObjects } from "../../plan/analyzer/objects.ts";
 import type { Plan } from "../../plan/logical/plan.ts";
 import type { DataflowScope } from "../batch/micro-batch.ts";
 import { eventTimesOf, microsAt } from "../dataflow/event-time.ts";
+import { rowAsRecord } from "../faults/side-record.ts";
 import type { Holding, StateOperatorProgress } from "../query/progress.ts";
 import type { KeyedState } from "../state/keyed-state.ts";
 import type { StateColumn } from "../state/store.ts";
@@ -131,10 +132,8 @@ export abstract class StatefulOperator implements Operator {
     return filterBatch(batch, (row) => {
       if (!(microsAt(times, row) <= lateMicros)) return true;
       this.#droppedRows++;
-      const toJson = () => {
-        const text = writer.text(shown.map((index) => batch.columns[index].get(row)));
-        return Buffer.from(batch.retracts ? `{"_change_type":"delete",${text.slice(1)}` : text);
-      };
+      const toJson = () =>
+        rowAsRecord(writer.text(shown.map((index) => batch.columns[index].get(row))), batch.retracts);
       this.scope.batch.faults.late(recordAt(batch.origin, row), toJson);
       return false;
     });

@@ -28,11 +28,12 @@ function checkNotRead(plan: Plan, topic: string): void {
 }
 
 function needsOf(analyzed: Plan, { outputMode, plan }: ModePlan, sink: SinkProvider, timeZone: string): OutputNeeds {
-  const { keyColumns, removesStaleRows } = sink;
+  const { keyColumns, removesStaleRows, destination } = sink;
   if (outputMode === "update") return { outputMode, removesBy: removesStaleRows ? keyColumns : undefined };
   if (outputMode !== "changes") return { outputMode };
   const checkedKey = keyColumns && !isKeyOf(plan, keyColumns) ? keyColumns : undefined;
-  return { outputMode, table: { checkedKey, steps: namesOfChangingSteps(analyzed, isChanging(plan), timeZone) } };
+  const steps = namesOfChangingSteps(analyzed, isChanging(plan), timeZone);
+  return { outputMode, table: { checkedKey, steps: { ...steps, ...(destination && { sink: destination }) } } };
 }
 
 /** Checks all that can be checked without starting: the options, and whether the plan fits its mode and its sink. */

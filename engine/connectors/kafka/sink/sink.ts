@@ -31,9 +31,10 @@ export const kafkaSink: NonNullable<Connector["writeStream"]> = async (request, 
     const screen = (batch: Batch) => records.screen(batch, rules, options);
     return { log, rules, screen, name: `${queryId}-sink`, topics, options, logger: context.logger };
   };
+  const name = `kafka ${options.topic ?? "(topic column)"}`;
   return {
-    name: `kafka ${options.topic ?? "(topic column)"}`,
-    ...(isTable && { keyColumns: records.keyColumns, replacesByKey: true, holdsWholeBatch: true }),
+    name,
+    ...(isTable && { destination: name, keyColumns: records.keyColumns, replacesByKey: true, holdsWholeBatch: true }),
     async open({ queryId }) {
       const parts = await connect(queryId);
       if (isTable) await prepareTableTopics(parts);
