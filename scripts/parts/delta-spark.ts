@@ -32,6 +32,7 @@ function install(): { python: string; settings: Record<string, string> } {
       "spark.driver.bindAddress": "127.0.0.1",
       "spark.ui.enabled": "false",
       "spark.sql.shuffle.partitions": "1",
+      "spark.sql.sources.parallelPartitionDiscovery.parallelism": "1",
       "spark.databricks.delta.snapshotPartitions": "1",
       "spark.sql.extensions": "io.delta.sql.DeltaSparkSessionExtension",
       "spark.sql.catalog.spark_catalog": "org.apache.spark.sql.delta.catalog.DeltaCatalog",
