@@ -1,3 +1,4 @@
+import { availableParallelism } from "node:os";
 import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
 
@@ -16,6 +17,8 @@ export default defineConfig({
     include: ["test/**/*.test.ts"],
     // Loading the engine once per worker, not once per file, is most of the suite's speed.
     isolate: false,
+    // Tests wait for brokers and processes much of the time, so even two cores take two workers.
+    maxWorkers: Math.max(2, availableParallelism() - 1),
     testTimeout: 60_000,
     hookTimeout: 180_000,
     env: { MILLRACE_LOG_LEVEL: "silent" },

@@ -90,7 +90,19 @@ function isRefused(file: string, line: number, name: string): boolean {
 
 test("no column of the manual's samples or the examples can be misspelt", () => {
   const inReadme = samples.filter(({ place }) => place === "README.md").map(({ name }) => name);
-  expect(inReadme).toEqual(["dd", "tss", "st", "tss", "st", "originn", "origni", "delayy", "delya"]);
+  expect(inReadme).toEqual([
+    "dd",
+    "tss",
+    "st",
+    "tss",
+    "st",
+    "originn",
+    "origni",
+    "delayy",
+    "delya",
+    "countryy",
+    "countyr",
+  ]);
   const missed = samples.filter(({ line, name }, index) => !isRefused(`misspelt-${index}`, line, name));
   expect(missed.map(({ place, line, code }) => `${place}: ${code.split("\n")[line - 1]}`)).toEqual([]);
 });
