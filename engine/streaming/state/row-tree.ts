@@ -3,17 +3,12 @@ import { grown } from "../../columns/arrays.ts";
 export const NOWHERE = -1;
 /** A node is split when it fills up, so the place after its last entry is still its own. */
 const SLOTS = 64;
-const SLOTS_PER_CACHE_LINE = 4;
-/** A smaller tree stays in the CPU's cache by itself. */
-const MOST_CACHED_ROWS = 2 ** 17;
 
 /**
  * Ids in order of a group, a number, and then whatever `precedes` says: a B+ tree in typed arrays. The group and the
  * number lie in the tree itself, so most searches read no row. A place is good until the tree changes.
  */
 export class RowTree {
-  /** What `fetchAhead` has read. It is kept only so that the compiler keeps the reading. */
-  fetched = 0;
   /** An entry is a hint, then a group and an id. An inner node has each child's first entry. */
   #hints: Float64Array = new Float64Array(2 * SLOTS);
   #words: Int32Array = new Int32Array(this.#hints.buffer);
@@ -73,43 +68,6 @@ export class RowTree {
 
   lastBefore(group: number, hint: number): number {
     return this.previous(this.#search(group, hint));
-  }
-
-  get outgrowsCache(): boolean {
-    return this.#rowsUnder[this.#root] > MOST_CACHED_ROWS;
-  }
-
-  /**
-   * Brings the nodes that these searches will read into the cache, and gives an id near each. One search waits for memory
-   * at every step, while reads that do not depend on each other wait together.
-   */
-  fetchAhead(groups: Int32Array, hints: Float64Array): Int32Array {
-    const [words, counts] = [this.#words, this.#counts];
-    const nodes = new Int32Array(groups.length).fill(this.#root);
-    let sum = 0;
-    for (let height = this.#height; height >= 0; height--) {
-      for (let i = 0; height < 2 && i < nodes.length; i++) {
-        const end = nodes[i] * SLOTS + counts[nodes[i]];
-        for (let place = nodes[i] * SLOTS; place <= end; place += SLOTS_PER_CACHE_LINE) sum ^= words[4 * place];
-        sum ^= this.#parents[nodes[i]] ^ this.#rowsUnder[nodes[i]];
-      }
-      for (let i = 0; i < nodes.length; i++) nodes[i] = this.#placeIn(nodes[i], height, groups[i], hints[i], false);
-      for (let i = 0; i < nodes.length; i++) nodes[i] = height > 0 ? this.#children[nodes[i] - 1] : this.idAt(nodes[i]);
-    }
-    for (let i = 0; i < nodes.length; i++) sum ^= this.#leaves[nodes[i]];
-    this.fetched = sum;
-    return nodes;
-  }
-
-  /** How many entries on from one place the other is. */
-  distance(from: number, to: number): number {
-    return nodeOf(from) === nodeOf(to) ? to - from : this.rankOf(to) - this.rankOf(from);
-  }
-
-  /** There must be that many entries after it. */
-  advanced(place: number, entries: number): number {
-    const isNear = (place % SLOTS) + entries < this.#counts[nodeOf(place)];
-    return isNear ? place + entries : this.placeAt(this.rankOf(place) + entries);
   }
 
   /** How many entries come before the one at `place`. */
@@ -179,31 +137,24 @@ export class RowTree {
   }
 
   #search(group: number, hint: number): number {
-    for (let node = this.#root, height = this.#height; ; height--) {
-      const place = this.#placeIn(node, height, group, hint, true);
-      if (height === 0) return place;
-      node = this.#children[place - 1];
-    }
-  }
-
-  /** The first of a node's entries that does not come before what is looked for. */
-  #placeIn(node: number, height: number, group: number, hint: number, breaksTies: boolean): number {
     const hints = this.#hints;
     const words = this.#words;
-    let low = node * SLOTS + (height > 0 ? 1 : 0);
-    let high = node * SLOTS + this.#counts[node];
-    while (low < high) {
-      const middle = (low + high) >>> 1;
-      const own = words[4 * middle + 2];
-      const isBefore =
-        own === group
-          ? hints[2 * middle] < hint ||
-            (hints[2 * middle] === hint && breaksTies && this.#precedes(words[4 * middle + 3]))
-          : own < group;
-      if (isBefore) low = middle + 1;
-      else high = middle;
+    for (let node = this.#root, height = this.#height; ; height--) {
+      let low = node * SLOTS + (height > 0 ? 1 : 0);
+      let high = node * SLOTS + this.#counts[node];
+      while (low < high) {
+        const middle = (low + high) >>> 1;
+        const own = words[4 * middle + 2];
+        const isBefore =
+          own === group
+            ? hints[2 * middle] < hint || (hints[2 * middle] === hint && this.#precedes(words[4 * middle + 3]))
+            : own < group;
+        if (isBefore) low = middle + 1;
+        else high = middle;
+      }
+      if (height === 0) return low;
+      node = this.#children[low - 1];
     }
-    return low;
   }
 
   #move(to: number, start: number, end: number, withChildren: boolean): void {

@@ -124,7 +124,6 @@ export class SortedRows {
     const offsets = this.#encode(batch);
     const { words } = this.#incoming;
     const rows = this.#rows;
-    this.#fetchAhead(groups, offsets);
     return groups.map((group, row) => {
       const [start, end] = [offsets[row], offsets[row + 1]];
       const hint = this.#seek(start, end, Number.NEGATIVE_INFINITY, 0);
@@ -194,11 +193,12 @@ export class SortedRows {
   ranked(group: number): { readonly count: number; valueAt(rank: number): Value } | undefined {
     const [tree, rows, first] = [this.#tree, this.#rows, this.first(group)];
     if (first === NOWHERE) return undefined;
+    const before = tree.rankOf(first);
     this.#firstKey ??= valueCodec(this.#shape.columns[this.#stored[0]].type);
     const { read } = this.#firstKey;
     return {
-      count: tree.distance(first, this.last(group)) + 1,
-      valueAt: (rank) => read(new WordReader(rows.words, rows.startOf(tree.idAt(tree.advanced(first, rank))))),
+      count: tree.rankOf(this.last(group)) - before + 1,
+      valueAt: (rank) => read(new WordReader(rows.words, rows.startOf(tree.idAt(tree.placeAt(before + rank))))),
     };
   }
 
@@ -224,20 +224,6 @@ export class SortedRows {
     this.#incoming.length = 0;
     const stored = this.#stored.map((column) => columns[column]);
     return this.#codec.encode(stored, length, this.#incoming);
-  }
-
-  /** For the rows in `#incoming`. */
-  #fetchAhead(groups: Int32Array, offsets: Int32Array): void {
-    const [tree, rows] = [this.#tree, this.#rows];
-    if (!tree.outgrowsCache) return;
-    const hints = new Float64Array(groups.length);
-    for (let row = 0; row < hints.length; row++)
-      hints[row] = this.#hintOf(this.#incoming.words, offsets[row], offsets[row + 1]);
-    const ids = tree.fetchAhead(groups, hints);
-    const [starts, { words }] = [rows.startsOf(ids), rows];
-    let sum = 0;
-    for (let i = 0; i < ids.length; i++) sum ^= words[starts[i]] ^ this.#arrivals[ids[i]] ^ this.#groupOf[ids[i]];
-    tree.fetched ^= sum;
   }
 
   /** With no sort keys, a sum of the row's words stands in for them. It decides results, so it must never change. */
@@ -284,7 +270,6 @@ export class SortedRows {
       this.#isInTree = grown(this.#isInTree, this.#groupOf.length);
     }
     const offsets = this.#encode(batch);
-    this.#fetchAhead(groups, offsets);
     for (let row = 0; row < ids.length; row++) {
       const id = ids[row];
       const arrival = arrivalOf(row);
