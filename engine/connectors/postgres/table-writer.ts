@@ -18,6 +18,9 @@ const BAD_VALUE = /^22/;
 /** Those that may pass once other rows have been written: a foreign key, a unique one, and an exclusion. */
 const ORDER_FAULT = /^(23503|23505|23P01)/;
 
+/** The planner would rather scan the table for every few thousand keys, at a cost that follows the table. */
+const BY_INDEX = "SET LOCAL enable_hashjoin = off; SET LOCAL enable_mergejoin = off; SET LOCAL jit = off";
+
 type Faults = Map<number, StatementError>;
 
 const is = (kind: RegExp, { reply }: StatementError) => kind.test(reply.code ?? "");
@@ -41,6 +44,7 @@ export class TableWriter {
 
   /** Writes the rows but for those that it returns, and the other rows of their records. */
   async write(batch: Batch): Promise<Refusals> {
+    if (this.#target.keyColumns) await this.#connection.query(BY_INDEX);
     const texts = this.#textsOf(batch);
     const change = this.#changeFor(batch);
     const refusals = new Map([...this.#withNul(texts), ...this.#withBlurredKey(batch)]);
@@ -59,6 +63,7 @@ export class TableWriter {
   /** Deletes the rows but for those that it returns. One that the table could never hold is not there, which is no fault. */
   async takeBack(batch: Batch): Promise<Refusals> {
     const { keyColumns } = this.#target;
+    if (keyColumns) await this.#connection.query(BY_INDEX);
     const texts = this.#textsOf(batch, keyColumns);
     const change = keyColumns ? this.statements.deleteKeys : this.statements.deleteRows;
     const blurred = this.#withBlurredKey(batch);
