@@ -65,7 +65,6 @@ async function openTable(writer: DeltaWriter, { fail }: OpenSinkRequest) {
 
 /** What a batch does to the rows that are there. */
 interface Effect {
-  readonly changesRows: boolean;
   readonly keyColumns: readonly number[] | undefined;
   readonly replacesAll: boolean;
 }
@@ -74,9 +73,9 @@ interface Effect {
 async function openSink(writer: DeltaWriter, request: OpenSinkRequest, effect: Effect): Promise<Sink> {
   const { log } = writer;
   const { location } = log.storage;
-  if (effect.changesRows) checkChangeable(await log.latest(), location);
+  if (writer.changesRows) checkChangeable(await log.latest(), location);
   const { append, screen, close, ...keeper } = await openTable(writer, request);
-  const changes = effect.changesRows ? new Changes(effect.keyColumns) : undefined;
+  const changes = writer.changesRows ? new Changes(effect.keyColumns) : undefined;
   const appId = request.queryId;
   const { transactions } = log.known;
   let from = transactions.get(appId)?.version;
@@ -168,7 +167,7 @@ export function deltaSink(request: StreamWriteRequest, context: ConnectorContext
     keyColumns,
     removesStaleRows: true,
     replacesByKey: request.updatesRows && keyColumns !== undefined,
-    open: (opening) => openSink(writer, opening, { changesRows, keyColumns, replacesAll }),
+    open: (opening) => openSink(writer, opening, { keyColumns, replacesAll }),
     openPartitioned: changesRows ? undefined : (opening) => openPartitioned(writer, opening),
   };
 }

@@ -24,6 +24,8 @@ const BEGIN = `
   BEGIN ISOLATION LEVEL READ COMMITTED; SET CONSTRAINTS ALL IMMEDIATE;
   SELECT set_config('synchronous_commit', 'on', true) WHERE current_setting('synchronous_commit') = 'off'`;
 
+const marksTableBeside = ({ schema }: Target["facts"]) => `${quoted(schema)}.${TABLE}`;
+
 /** Constraints that wait for the commit could not be blamed on a row, so they do not wait. */
 export async function beginWriting(connection: Connection): Promise<void> {
   await connection.query(BEGIN);
@@ -35,7 +37,7 @@ export async function prepareMarks(
   { facts, isNew, address }: Target,
   queryId: string,
 ): Promise<void> {
-  const name = `${quoted(facts.schema)}.${TABLE}`;
+  const name = marksTableBeside(facts);
   // Even with IF NOT EXISTS, creating takes a right that a writer may lack.
   const [[found]] = await connection.query("SELECT to_regclass($1)", [name]);
   if (found === null)
@@ -75,7 +77,7 @@ export class CommitRow implements BatchMarks {
     this.#target = target;
     this.#queryId = queryId;
     this.#updatesRows = updatesRows;
-    this.#name = `${quoted(target.facts.schema)}.${TABLE}`;
+    this.#name = marksTableBeside(target.facts);
     this.#lock = [hash.readUInt32BE(0) >>> 1, hash.readUInt32BE(4) >>> 1];
   }
 

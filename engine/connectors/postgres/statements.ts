@@ -50,10 +50,7 @@ export class Statements {
   readonly append: Change = (texts, rows) =>
     this.#target.facts.takesCopy ? this.copy(texts, rows) : this.#run(this.#insert(), texts, rows, this.#all);
 
-  /**
-   * No two of the rows may have one key. An update and then a copy of the rest take less time than ON CONFLICT, which
-   * would also use up a sequence's values on rows that it only updates.
-   */
+  /** No two of the rows may have one key. Unlike ON CONFLICT, it finds null keys, and an update uses up no sequence value. */
   readonly upsert: Change = async (texts, rows) => {
     const { keyColumns = [], sqlName, facts } = this.#target;
     const others = this.#all.filter((column) => !keyColumns.includes(column));

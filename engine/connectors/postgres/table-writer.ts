@@ -48,7 +48,7 @@ export class TableWriter {
     const texts = this.#textsOf(batch);
     const change = this.#changeFor(batch);
     const refusals = new Map([...this.#withNul(texts), ...this.#withBlurredKey(batch)]);
-    const hasSiblings = batch.origin?.indexes !== undefined;
+    const hasSiblings = Boolean(batch.origin?.indexes);
     if (hasSiblings) await this.#connection.query("SAVEPOINT batch");
     for (let isDone = false; !isDone; ) {
       const rows = Array.from(texts[0].keys()).filter(outlivesRefusals(batch, refusals));
